@@ -1,0 +1,2 @@
+emiscan_library(base absl::status absl::statusor absl::strings absl::str_format absl::span)
+emiscan_add_subfolders()

@@ -1,0 +1,2 @@
+emiscan_library(sdr emiscan::dsp)
+emiscan_add_subfolders()

@@ -1,0 +1,98 @@
+// The interface of everything that yields samples: files, the simulator and radios.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "dsp/caveat.h"
+#include "dsp/samples.h"
+#include "dsp/spectrum.h"
+
+namespace emiscan::sdr {
+
+/// The share of a complex stream's rate that is taken to be flat and free of aliases.
+inline constexpr double kDefaultUsableFraction = 0.8;
+
+/// Where a stretch of samples lies in frequency, and what its levels mean.
+struct Tuning {
+  /// The frequency that appears at 0 Hz in the samples.
+  double center_hz = 0;
+  /// The frequencies that may be measured, ascending. If empty: the middle 80 % of a complex
+  /// stream, or all of a real one.
+  std::vector<dsp::FrequencyRange> usable;
+  /// What a sine of peak amplitude 1.0 reads, in `unit`. Absent if the stream is uncalibrated.
+  std::optional<double> full_scale_db;
+  dsp::LevelUnit unit = dsp::LevelUnit::kDbuv;
+
+  bool operator==(const Tuning&) const = default;
+};
+
+struct StreamInfo {
+  double sample_rate_hz = 0;
+  bool is_complex = true;
+  /// The tuning of the first block.
+  Tuning tuning;
+  /// Whether later blocks may have another tuning.
+  bool retunes = false;
+  /// Absent if the length is not known in advance.
+  std::optional<uint64_t> total_samples;
+  /// The longest run of samples without a boundary, if the source knows it to be under the total.
+  std::optional<uint64_t> longest_run_samples;
+  /// For a stream that never ends by itself: how long to scan it unless told otherwise.
+  std::optional<double> default_dwell_s;
+  /// One line on what was understood: format, column, rate, duration, unit.
+  std::string description;
+};
+
+/// How a block joins the one before it. No filter window crosses any boundary but kNone.
+enum class Boundary {
+  kNone,
+  kGap,             ///< Samples that should be there were lost, or may have been.
+  kNewAcquisition,  ///< A separate acquisition or a new tuning begins; nothing was lost.
+};
+
+/// Consecutive samples of one tuning. The caller owns it, so a block stays valid while the next
+/// one is read into another.
+class Block {
+ public:
+  /// Makes room for `count` samples and returns where to write them. Allocates only to grow.
+  void* Prepare(size_t count, dsp::Encoding encoding, bool is_complex);
+  /// Keeps only the first `count` samples.
+  void Truncate(size_t count);
+  const dsp::SampleSpan& samples() const { return samples_; }
+
+  Tuning tuning;
+  /// Time of the first sample from the start of the stream, lost samples included where known.
+  double time_s = 0;
+  Boundary boundary = Boundary::kNone;
+  /// How many samples are missing before this block; zero if none or unknown.
+  uint64_t lost_samples = 0;
+  /// I, Q or real values at the converter's rails.
+  uint64_t clipped_values = 0;
+  /// The largest magnitude of any I, Q or real value, with full scale at 1.0.
+  float peak_value = 0;
+
+ private:
+  std::vector<std::byte> storage_;
+  dsp::SampleSpan samples_;
+};
+
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  virtual const StreamInfo& info() const = 0;
+
+  /// Sets every field of `block`, with 1 to `max_samples` samples, or with none at the end of the
+  /// stream. Every value is finite. Calls may come from different threads, one at a time.
+  virtual absl::Status Read(size_t max_samples, Block& block) = 0;
+
+  /// What the source has to say beyond the gaps and clipping in its blocks. Asked after reading.
+  virtual std::vector<dsp::Caveat> caveats() const { return {}; }
+};
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,2 @@
+emiscan_test(base emiscan::base)
+emiscan_add_subfolders()
