@@ -1,0 +1,89 @@
+#include "dsp/fft.h"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace emiscan::dsp {
+namespace {
+
+// FFTW's planner is not thread-safe; running a plan is.
+std::mutex planner_mutex;
+
+fftwf_complex* AsFftw(void* values) { return static_cast<fftwf_complex*>(values); }
+
+int64_t Wrap(int64_t line, int64_t size) {
+  const int64_t remainder = line % size;
+  return remainder < 0 ? remainder + size : remainder;
+}
+
+}  // namespace
+
+bool IsSmooth(size_t size) {
+  for (const size_t prime : {2, 3, 5}) {
+    while (size > 1 && size % prime == 0) size /= prime;
+  }
+  return size == 1;
+}
+
+size_t NextSmooth(size_t size) {
+  while (!IsSmooth(size)) ++size;
+  return size;
+}
+
+Complex Lines::At(int64_t line) const {
+  const int64_t index = Wrap(line, size);
+  return from_real && index > size / 2 ? std::conj(stored[size - index]) : stored[index];
+}
+
+const Complex* Lines::Contiguous(int64_t first, int64_t count) const {
+  const int64_t index = first < 0 ? first + size : first;
+  const int64_t stored_count = from_real ? size / 2 + 1 : size;
+  return index >= 0 && index + count <= stored_count ? stored + index : nullptr;
+}
+
+void Lines::CopyTo(int64_t first, int64_t count, Complex* lines) const {
+  if (const Complex* from = Contiguous(first, count)) {
+    std::copy_n(from, count, lines);
+    return;
+  }
+  for (int64_t i = 0; i < count; ++i) lines[i] = At(first + i);
+}
+
+Fft Fft::Forward(size_t size, bool is_complex) { return {size, is_complex, FFTW_FORWARD}; }
+
+Fft Fft::Inverse(size_t size) { return {size, true, FFTW_BACKWARD}; }
+
+Fft::Fft(size_t size, bool is_complex, int direction) : size_(size), is_complex_(is_complex) {
+  // An estimated plan costs no start-up time and is the same in every run, so readings repeat to
+  // the last bit. It does not touch the arrays, which only tell it their alignment.
+  constexpr unsigned kFlags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
+  const std::lock_guard lock(planner_mutex);
+  float* const input = fftwf_alloc_real(value_count());
+  fftwf_complex* const output = fftwf_alloc_complex(line_count());
+  const auto length = static_cast<int>(size);
+  plan_.reset(is_complex ? fftwf_plan_dft_1d(length, AsFftw(input), output, direction, kFlags)
+                         : fftwf_plan_dft_r2c_1d(length, input, output, kFlags),
+              [](fftwf_plan plan) {
+                const std::lock_guard destroy_lock(planner_mutex);
+                fftwf_destroy_plan(plan);
+              });
+  fftwf_free(input);
+  fftwf_free(output);
+}
+
+Lines Fft::Transform(float* values, Complex* lines) const {
+  if (is_complex_) {
+    fftwf_execute_dft(plan_.get(), AsFftw(values), AsFftw(lines));
+  } else {
+    fftwf_execute_dft_r2c(plan_.get(), values, AsFftw(lines));
+  }
+  return {lines, static_cast<int64_t>(size_), !is_complex_};
+}
+
+void Fft::Invert(Complex* lines, Complex* samples) const {
+  fftwf_execute_dft(plan_.get(), AsFftw(lines), AsFftw(samples));
+}
+
+}  // namespace emiscan::dsp

@@ -1,0 +1,59 @@
+// Threads that share out numbered tasks.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace emiscan::dsp {
+
+inline constexpr int kMaxThreads = 256;
+
+/// Tasks run with denormal numbers flushed to zero, which would otherwise slow a fading input.
+class WorkerPool {
+ public:
+  using Task = std::function<void(size_t task, size_t worker)>;
+
+  /// The caller counts as one of `threads`. Zero means one for each core that the process may use.
+  explicit WorkerPool(int threads);
+  ~WorkerPool();
+  WorkerPool(const WorkerPool&) = delete;
+  WorkerPool& operator=(const WorkerPool&) = delete;
+
+  size_t size() const { return threads_.size() + 1; }
+  /// How many workers may each have `scratch_bytes`, so that memory is bounded on any machine.
+  size_t WorkersFor(size_t scratch_bytes) const;
+
+  /// Runs tasks 0 to `count` - 1 on the first `workers` workers, and returns when all are done.
+  /// Tasks begin in order, so a task may wait for an earlier one.
+  void Run(size_t count, size_t workers, const Task& task);
+
+  /// Calls `work`, which may call Run. The caller's thread does `side_job` at the start of the
+  /// first Run, while the others begin on its tasks, or else after `work`.
+  void Overlap(const std::function<void()>& work, const std::function<void()>& side_job);
+
+ private:
+  void Serve(size_t worker);
+  void Drain(size_t worker);
+  void DoSideJob();
+
+  std::mutex mutex_;
+  std::condition_variable started_;
+  std::condition_variable finished_;
+  uint64_t round_ = 0;
+  size_t busy_workers_ = 0;
+  size_t allowed_workers_ = 0;
+  bool stopping_ = false;
+  const Task* task_ = nullptr;
+  size_t task_count_ = 0;
+  std::atomic<size_t> next_task_ = 0;
+  const std::function<void()>* side_job_ = nullptr;
+  std::vector<std::thread> threads_;
+};
+
+}  // namespace emiscan::dsp
