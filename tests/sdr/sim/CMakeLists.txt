@@ -1,0 +1,1 @@
+emiscan_test(sdr_sim emiscan::sdr_sim)
