@@ -1,0 +1,88 @@
+// A limit, ready to judge readings.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/types/span.h"
+#include "compliance/ranges.h"
+#include "dsp/band.h"
+#include "dsp/detector.h"
+#include "dsp/spectrum.h"
+
+namespace emiscan::compliance {
+
+/// The detectors that a limit can have a line for.
+inline constexpr std::array kLimitDetectors = {dsp::Detector::kPeak, dsp::Detector::kQuasiPeak,
+                                               dsp::Detector::kAverage, dsp::Detector::kRmsAverage};
+
+/// The reading that a line is judged by: its own detector, but CISPR-average for an average line.
+constexpr dsp::Detector JudgingDetector(dsp::Detector line) {
+  return line == dsp::Detector::kAverage ? dsp::Detector::kCisprAverage : line;
+}
+
+/// The axis on which a level changes in a straight line between two frequencies.
+enum class Interpolation { kLogFrequency, kLinearFrequency };
+
+/// One straight piece of a limit line. It includes both of its ends.
+struct Segment {
+  /// One of kLimitDetectors.
+  dsp::Detector detector = dsp::Detector::kQuasiPeak;
+  dsp::FrequencyRange range;
+  double start_db = 0;
+  double stop_db = 0;
+  Interpolation slope = Interpolation::kLogFrequency;
+  /// Whose bandwidth the readings must have.
+  dsp::Band band = dsp::Band::kB;
+
+  /// The range, widened by the rounding error of a frequency that was typed or computed.
+  dsp::FrequencyRange Reach() const;
+  double LevelAt(double frequency_hz) const;
+  /// The same line over a part of its range.
+  Segment Part(dsp::FrequencyRange part) const;
+};
+
+/// Cuts a segment where the CISPR bandwidth changes, and gives each piece its own band.
+std::vector<Segment> SplitByBandwidth(const Segment& segment);
+
+struct Limit {
+  /// The catalogue's id, or the name of the user's file.
+  std::string id;
+  std::string title;
+  /// Standard and table.
+  std::string source;
+  dsp::LevelUnit unit = dsp::LevelUnit::kDbuv;
+  /// Where segments of one detector meet or overlap, the lowest applies. Where there is none,
+  /// there is no limit.
+  std::vector<Segment> segments;
+  /// What a user must know to apply it, and how each parameter changed it.
+  std::vector<std::string> notes;
+
+  /// The detectors that have a line, in the order of kLimitDetectors.
+  std::vector<dsp::Detector> Lines() const;
+  std::optional<double> LevelAt(dsp::Detector line, double frequency_hz) const;
+  /// A line at each of some ascending frequencies; NaN where there is no limit.
+  std::vector<float> LevelsAt(dsp::Detector line, absl::Span<const double> frequency_hz) const;
+
+  /// Where there is a limit.
+  Ranges Coverage() const;
+  /// From the lowest frequency to the highest. There must be a segment.
+  dsp::FrequencyRange Span() const;
+  /// What a scan must measure to settle every line.
+  dsp::DetectorSet DetectorsToMeasure() const;
+  /// The band that a scan must use throughout, if each frequency's own band will not do.
+  std::optional<dsp::Band> BandToForce() const;
+};
+
+/// The indices [first, end) of the ascending frequencies that lie in a range.
+struct BinRange {
+  size_t first = 0;
+  size_t end = 0;
+};
+BinRange BinsIn(absl::Span<const double> frequency_hz, dsp::FrequencyRange range);
+
+inline double BandwidthHz(dsp::Band band) { return dsp::ParametersOf(band).bandwidth_hz; }
+
+}  // namespace emiscan::compliance

@@ -1,0 +1,272 @@
+#include "compliance/limit_table.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "base/quantity.h"
+#include "base/status.h"
+
+namespace emiscan::compliance {
+namespace {
+
+constexpr char kDistanceFlag[] = "--distance";
+constexpr char kImpedanceFlag[] = "--impedance";
+constexpr char kPowerFlag[] = "--rated-power";
+constexpr char kInternalFlag[] = "--highest-internal";
+constexpr char kOscillatorFlag[] = "--oscillator";
+
+constexpr size_t kMostOscillators = 16;
+constexpr double kLowestOscillatorHz = 1e6;
+// Here the filter's skirt is 37 dB down, which is more than any table relaxes for an oscillator.
+constexpr double kSkirtInBandwidths = 1.25;
+
+bool IsForOscillator(const LimitRow& row) { return row.for_fundamental || row.for_harmonics; }
+
+absl::Status CheckParameter(const LimitTable& table, const char* flag,
+                            std::optional<double> value) {
+  if (!value) return absl::OkStatus();
+  const std::vector<std::string> flags = table.ParameterFlags();
+  if (std::ranges::count(flags, flag) == 0) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the limit ", table.heading.id, " does not depend on ", flag, "; leave that out",
+        flags.empty() ? "" : absl::StrCat(" (it takes ", absl::StrJoin(flags, ", "), ")")));
+  }
+  if (std::isfinite(*value) && *value > 0) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(flag, " must be greater than zero"));
+}
+
+absl::Status CheckParameters(const LimitTable& table, const LimitParameters& parameters) {
+  EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kDistanceFlag, parameters.distance_m));
+  EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kImpedanceFlag, parameters.impedance_ohm));
+  EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kPowerFlag, parameters.rated_power_w));
+  EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kInternalFlag, parameters.highest_internal_hz));
+  if (parameters.oscillators_hz.size() > kMostOscillators) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("give at most ", kMostOscillators, " oscillator frequencies"));
+  }
+  for (const double oscillator_hz : parameters.oscillators_hz) {
+    EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kOscillatorFlag, oscillator_hz));
+    if (oscillator_hz < kLowestOscillatorHz) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("an oscillator at ", FormatFrequency(oscillator_hz),
+                       " is under 1 MHz; write its unit, as in --oscillator 98.7MHz"));
+    }
+    if (!(parameters.oscillator_width_hz >= 0 &&
+          parameters.oscillator_width_hz <= oscillator_hz / 5)) {
+      return absl::InvalidArgumentError(
+          "--oscillator-width must be from zero to a fifth of the oscillator's frequency");
+    }
+  }
+  if (parameters.oscillators_hz.empty() && parameters.oscillator_width_hz != 0) {
+    return absl::InvalidArgumentError("--oscillator-width needs --oscillator");
+  }
+  return absl::OkStatus();
+}
+
+// The table printed for that distance if there is one, and otherwise the one to scale from.
+absl::StatusOr<const LimitTable*> TableForDistance(const LimitTable& table, double distance_m,
+                                                   absl::Span<const LimitTable> relatives) {
+  if (table.distance_m == distance_m) return &table;
+  const LimitTable* origin = &table;
+  std::vector<double> printed_m;
+  for (const LimitTable& relative : relatives) {
+    if (!relative.distance_m || std::ranges::count(table.family, relative.heading.id) == 0)
+      continue;
+    if (relative.distance_m == distance_m) return &relative;
+    if (relative.heading.id == table.family.front()) origin = &relative;
+    printed_m.push_back(*relative.distance_m);
+  }
+  const std::optional<Interval>& scalable = origin->scalable_m;
+  if (scalable && scalable->low <= distance_m && distance_m <= scalable->high) return origin;
+  return absl::InvalidArgumentError(
+      absl::StrFormat("the limit %s does not allow a distance of %g m; measure at %s m",
+                      table.heading.id, distance_m,
+                      scalable ? absl::StrCat(scalable->low, " to ", scalable->high)
+                               : absl::StrJoin(printed_m, " or ")));
+}
+
+void Raise(Segment& segment, double rise_db) {
+  segment.start_db += rise_db;
+  segment.stop_db += rise_db;
+}
+
+absl::StatusOr<std::vector<LimitRow>> RowsForPower(const LimitTable& table,
+                                                   std::optional<double> power_w) {
+  // Of rows that overlap the lowest applies, so keeping them all is the strictest reading.
+  if (!power_w) return table.rows;
+  std::vector<LimitRow> rows;
+  double highest_w = 0;
+  for (LimitRow row : table.rows) {
+    if (const std::optional<Interval> held = row.rated_power_w) {
+      highest_w = std::max(highest_w, held->high);
+      if (*power_w <= held->low || *power_w > held->high) continue;
+    }
+    if (const std::optional<Interval> rise = row.rises_with_power_w) {
+      Raise(row.segment, 10 * std::log10(std::clamp(*power_w, rise->low, rise->high) / rise->low));
+    }
+    rows.push_back(row);
+  }
+  if (rows.empty()) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the limit %s has no level for a rated power of %g W; its table ends at %g W",
+        table.heading.id, *power_w, highest_w));
+  }
+  return rows;
+}
+
+Ranges OscillatorWindows(const LimitRow& row, const LimitParameters& parameters) {
+  const dsp::FrequencyRange range = row.segment.range;
+  Ranges windows;
+  for (const double oscillator_hz : parameters.oscillators_hz) {
+    const int last = row.for_harmonics ? static_cast<int>(range.stop_hz / oscillator_hz) + 1 : 1;
+    for (int order = row.for_fundamental ? 1 : 2; order <= last; ++order) {
+      const double half_hz = order * parameters.oscillator_width_hz / 2 +
+                             kSkirtInBandwidths * BandwidthHz(row.segment.band);
+      windows.push_back({order * oscillator_hz - half_hz, order * oscillator_hz + half_hz});
+    }
+  }
+  return Intersect(Unite(std::move(windows)), range);
+}
+
+void AppendOutside(const Segment& segment, const Ranges& removed, std::vector<Segment>& segments) {
+  for (const dsp::FrequencyRange& part : Subtract(segment.range, removed)) {
+    segments.push_back(segment.Part(part));
+  }
+}
+
+std::vector<Segment> SegmentsOf(const std::vector<LimitRow>& rows,
+                                const LimitParameters& parameters) {
+  // A table for oscillators alone holds everywhere until the oscillator is named.
+  const bool everywhere =
+      parameters.oscillators_hz.empty() && std::ranges::all_of(rows, IsForOscillator);
+  std::vector<Segment> segments;
+  for (const dsp::Detector line : kLimitDetectors) {
+    Ranges replaced;
+    for (const LimitRow& row : rows) {
+      if (row.segment.detector != line || !IsForOscillator(row)) continue;
+      for (const dsp::FrequencyRange& window : OscillatorWindows(row, parameters)) {
+        segments.push_back(row.segment.Part(window));
+        replaced.push_back(window);
+      }
+    }
+    replaced = Unite(std::move(replaced));
+    for (const LimitRow& row : rows) {
+      if (row.segment.detector == line && (everywhere || !IsForOscillator(row))) {
+        AppendOutside(row.segment, replaced, segments);
+      }
+    }
+  }
+  return segments;
+}
+
+// CISPR 32 table 1. The table's own end caps the result.
+double TopFrequencyHz(double highest_internal_hz) {
+  if (highest_internal_hz <= 108e6) return 1e9;
+  if (highest_internal_hz <= 500e6) return 2e9;
+  return std::max(5e9, 5 * highest_internal_hz);
+}
+
+// Returns the change of level for distance and impedance, and records it.
+double ScaleDb(const LimitTable& table, const LimitParameters& parameters,
+               std::vector<std::string>& notes) {
+  double total_db = 0;
+  if (table.distance_m) {
+    const double distance_m = parameters.distance_m.value_or(*table.distance_m);
+    total_db = 20 * std::log10(*table.distance_m / distance_m);
+    notes.push_back(absl::StrFormat("Measuring distance %g m.", distance_m));
+    if (total_db != 0) {
+      absl::StrAppendFormat(&notes.back(),
+                            " The levels for %g m are changed by 20 lg(%g/%g) = %+.2f dB.",
+                            *table.distance_m, *table.distance_m, distance_m, total_db);
+    }
+  }
+  if (table.impedance_ohm) {
+    const double impedance_ohm = parameters.impedance_ohm.value_or(*table.impedance_ohm);
+    const double change_db = 10 * std::log10(impedance_ohm / *table.impedance_ohm);
+    notes.push_back(absl::StrFormat("Port impedance %g Ω.", impedance_ohm));
+    if (change_db != 0) {
+      absl::StrAppendFormat(&notes.back(), " The levels are changed by 10 lg(%g/%g) = %+.2f dB.",
+                            impedance_ohm, *table.impedance_ohm, change_db);
+    }
+    total_db += change_db;
+  }
+  return total_db;
+}
+
+void NoteProduct(const LimitTable& table, const LimitParameters& parameters,
+                 std::vector<std::string>& notes) {
+  if (parameters.rated_power_w) {
+    notes.push_back(absl::StrFormat("Rated power %g W.", *parameters.rated_power_w));
+  }
+  if (parameters.highest_internal_hz) {
+    notes.push_back(absl::StrCat("Highest internal frequency ",
+                                 FormatFrequency(*parameters.highest_internal_hz), "."));
+  }
+  for (const double oscillator_hz : parameters.oscillators_hz) {
+    notes.push_back(absl::StrCat("Oscillator at ", FormatFrequency(oscillator_hz), ", ",
+                                 FormatFrequency(parameters.oscillator_width_hz), " wide."));
+  }
+  if (parameters.oscillators_hz.empty() && std::ranges::any_of(table.rows, IsForOscillator)) {
+    notes.emplace_back(
+        "The table has levels for an oscillator. Without --oscillator, every emission is held to "
+        "the strictest level.");
+  }
+  if (!table.exempt.empty()) {
+    notes.push_back(absl::StrCat("Exempt: ", FormatRanges(table.exempt), "."));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> LimitTable::ParameterFlags() const {
+  std::vector<std::string> flags;
+  if (distance_m && (scalable_m || !family.empty())) flags.emplace_back(kDistanceFlag);
+  if (impedance_ohm) flags.emplace_back(kImpedanceFlag);
+  if (std::ranges::any_of(
+          rows, [](const LimitRow& row) { return row.rated_power_w || row.rises_with_power_w; })) {
+    flags.emplace_back(kPowerFlag);
+  }
+  if (top_follows_internal_frequency) flags.emplace_back(kInternalFlag);
+  if (std::ranges::any_of(rows, IsForOscillator)) flags.emplace_back(kOscillatorFlag);
+  return flags;
+}
+
+absl::StatusOr<Limit> ResolveLimit(const LimitTable& table, const LimitParameters& parameters,
+                                   absl::Span<const LimitTable> relatives) {
+  EMISCAN_RETURN_IF_ERROR(CheckParameters(table, parameters));
+  const LimitTable* chosen = &table;
+  if (parameters.distance_m) {
+    EMISCAN_ASSIGN_OR_RETURN(chosen, TableForDistance(table, *parameters.distance_m, relatives));
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const auto rows, RowsForPower(*chosen, parameters.rated_power_w));
+
+  Limit limit = chosen->heading;
+  const double scale_db = ScaleDb(*chosen, parameters, limit.notes);
+  NoteProduct(*chosen, parameters, limit.notes);
+  Ranges removed = chosen->exempt;
+  if (parameters.highest_internal_hz) {
+    removed.push_back({TopFrequencyHz(*parameters.highest_internal_hz), HUGE_VAL});
+  }
+  removed = Unite(std::move(removed));
+  for (Segment segment : SegmentsOf(rows, parameters)) {
+    Raise(segment, scale_db);
+    AppendOutside(segment, removed, limit.segments);
+  }
+  if (limit.segments.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "nothing of the limit ", limit.id, " applies to this product: ",
+        parameters.highest_internal_hz
+            ? "with a highest internal frequency of 108 MHz or less, no measurement above 1 GHz is "
+              "required"
+            : "check the oscillator's frequency against the limit's range"));
+  }
+  std::ranges::stable_sort(limit.segments, {}, [](const Segment& segment) {
+    return std::pair(segment.detector, segment.range.start_hz);
+  });
+  return limit;
+}
+
+}  // namespace emiscan::compliance

@@ -1,0 +1,58 @@
+// Judges readings against a limit.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "compliance/emissions.h"
+#include "compliance/limit.h"
+#include "dsp/caveat.h"
+
+namespace emiscan::compliance {
+
+enum class Verdict { kPass, kFail, kInconclusive };
+
+/// "PASS", "FAIL" or "INCONCLUSIVE".
+const char* VerdictName(Verdict verdict);
+
+struct JudgeOptions {
+  /// The ends of the span, where the user gave them. The limit's own end stands for one that is
+  /// absent, and whatever lies between them must have been measured for a pass.
+  std::optional<double> start_hz = std::nullopt;
+  std::optional<double> stop_hz = std::nullopt;
+  /// A reading under the limit by less than this is inconclusive.
+  double guard_band_db = 0;
+  /// How many emissions to list for each line of the limit.
+  size_t emission_count = kReportedEmissions;
+};
+
+struct Judgement {
+  Verdict verdict = Verdict::kInconclusive;
+  /// Why, in sentences, the deciding one first. They include the caveats that bar a pass.
+  std::vector<std::string> reasons;
+  /// What else the reader must know, such as that the verdict covers only part of the limit.
+  std::vector<std::string> notes;
+  /// Absent if no reading could be compared with the limit.
+  std::optional<Margin> worst;
+  /// What the verdict is about: the limit's range within the span.
+  Ranges scope;
+  /// Whether that is less than the limit's range.
+  bool partial = false;
+  EmissionList list;
+};
+
+/// Refuses, before anything is measured, what Judge() would refuse: readings in another unit than
+/// the limit's (dBFS is let through, to be inconclusive), and a span without a limit in it.
+absl::Status CheckJudgeable(dsp::LevelUnit unit, const Limit& limit, const JudgeOptions& options);
+
+absl::StatusOr<Judgement> Judge(const dsp::Spectrum& spectrum,
+                                absl::Span<const dsp::Caveat> caveats, const Limit& limit,
+                                const JudgeOptions& options = {});
+
+/// "quasi-peak 61.3 dBµV at 241.2 kHz is 0.8 dB under the limit of 62.1 dBµV".
+std::string DescribeMargin(const Margin& margin, dsp::LevelUnit unit);
+
+}  // namespace emiscan::compliance

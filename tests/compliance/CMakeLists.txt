@@ -1,0 +1,2 @@
+emiscan_test(compliance emiscan::compliance)
+emiscan_add_subfolders()
