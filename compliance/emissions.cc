@@ -4,6 +4,9 @@
 #include <cmath>
 #include <functional>
 
+#include "absl/strings/str_format.h"
+#include "compliance/regrid.h"
+
 namespace emiscan::compliance {
 namespace {
 
@@ -173,6 +176,13 @@ const Margin* Emission::WorstMargin() const {
   return &*std::ranges::min_element(margins, &Margin::IsWorseThan);
 }
 
+dsp::Detector Emission::DecidingDetector() const {
+  if (const Margin* worst = WorstMargin()) return worst->detector;
+  return *std::ranges::find_if(dsp::kAllDetectors, [&](dsp::Detector detector) {
+    return detector == kMinHold || !std::isnan(level_db(detector));
+  });
+}
+
 EmissionList ListEmissions(const dsp::Spectrum& spectrum, size_t count) {
   EmissionList list;
   const auto detector = FirstMeasured(
@@ -204,6 +214,26 @@ EmissionList ListEmissions(const dsp::Spectrum& spectrum, const dsp::Spectrum& s
   });
   MarkHarmonics(spectrum, list);
   return list;
+}
+
+absl::Status MarkAmbient(const dsp::Spectrum& spectrum, const dsp::Spectrum& ambient,
+                         EmissionList& list) {
+  constexpr float kAmbientWithinDb = 6;
+  if (ambient.unit != spectrum.unit) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the ambient run is in %s but the readings are in %s; measure both with the same "
+        "calibration and transducers",
+        dsp::UnitName(ambient.unit), dsp::UnitName(spectrum.unit)));
+  }
+  const dsp::Spectrum aligned = Regrid(ambient, spectrum);
+  for (Emission& emission : list.emissions) {
+    const dsp::Detector detector =
+        ambient.Has(emission.DecidingDetector()) ? emission.DecidingDetector() : kPeak;
+    const float ambient_db =
+        ReadingDb(aligned, detector, spectrum.NearestBin(emission.frequency_hz));
+    emission.ambient = emission.level_db(detector) - ambient_db < kAmbientWithinDb;
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace emiscan::compliance

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "compliance/harmonics.h"
 #include "compliance/margins.h"
 
@@ -33,6 +34,8 @@ struct Emission {
   float level_db(dsp::Detector detector) const { return levels_db[static_cast<size_t>(detector)]; }
   /// Null without a limit.
   const Margin* WorstMargin() const;
+  /// The detector that it is ranked by: that of its worst margin, or else the first measured.
+  dsp::Detector DecidingDetector() const;
 };
 
 struct EmissionList {
@@ -52,5 +55,9 @@ EmissionList ListEmissions(const dsp::Spectrum& spectrum, size_t count = kReport
 /// `stepped`, which is WithBinsAtSteps() of `spectrum`.
 EmissionList ListEmissions(const dsp::Spectrum& spectrum, const dsp::Spectrum& stepped,
                            const std::vector<std::vector<Margin>>& lines, size_t count);
+
+/// Marks the emissions of `spectrum` that a run with the product off shows as well.
+absl::Status MarkAmbient(const dsp::Spectrum& spectrum, const dsp::Spectrum& ambient,
+                         EmissionList& list);
 
 }  // namespace emiscan::compliance

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_format.h"
+#include "base/quantity.h"
+
 namespace emiscan::compliance {
 namespace {
 
@@ -86,6 +89,14 @@ int HarmonicSeries::OrderOf(SpectralLine line) const {
   if (order < 1 || order > kHighestOrder || fundamental_hz < line.bandwidth_hz) return 0;
   const bool fits = std::abs(line.frequency_hz - order * fundamental_hz) <= ToleranceHz(line);
   return fits ? static_cast<int>(order) : 0;
+}
+
+std::string HarmonicSeries::Describe() const {
+  if (orders.empty()) return "";
+  const bool odd = std::ranges::all_of(orders, [](int order) { return order % 2 == 1; });
+  return absl::StrFormat("%d lines are %smultiples of %s (%d to %d times)", orders.size(),
+                         odd ? "odd " : "", FormatFrequency(fundamental_hz, 4), orders.front(),
+                         orders.back());
 }
 
 std::vector<HarmonicSeries> FindHarmonicSeries(absl::Span<const SpectralLine> lines) {

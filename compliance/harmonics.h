@@ -1,6 +1,7 @@
 // Finds which spectral lines are multiples of one frequency.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "absl/types/span.h"
@@ -21,6 +22,8 @@ struct HarmonicSeries {
 
   /// Which multiple of the fundamental a line is, or zero.
   int OrderOf(SpectralLine line) const;
+  /// "12 lines are odd multiples of 120.6 kHz (3 to 25 times)".
+  std::string Describe() const;
 };
 
 /// Up to three series of three lines or more that chance would not give, the surest first. A line

@@ -13,6 +13,7 @@ enum class Standing : uint8_t {
   kNotJudged,  ///< No limit here, or a reading with another bandwidth than the limit's.
   kUnder,
   kUnsettled,  ///< The line's own detector is missing, and no other decides.
+  kInDoubt,    ///< Over, but perhaps through overload or the ambient.
   kOver,
 };
 

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "compliance/coverage.h"
+#include "compliance/regrid.h"
 
 namespace emiscan::compliance {
 namespace {
@@ -14,6 +17,7 @@ namespace {
 using Lines = std::vector<std::vector<Margin>>;
 
 constexpr double kWidestGuardBandDb = 40;
+constexpr float kAmbientClearanceDb = 6;
 constexpr size_t kMostEmissions = 1000;
 
 dsp::FrequencyRange WindowOf(const JudgeOptions& options) {
@@ -32,100 +36,82 @@ Limit WithinWindow(Limit limit, dsp::FrequencyRange window) {
   return limit;
 }
 
-// The stretches that were measured with one band's bandwidth. Each reaches half a step beyond its
-// bins, and up to the band's end where the next bin would have been the next band's.
-Ranges MeasuredWith(const dsp::Spectrum& spectrum, dsp::Band band) {
-  const double step_hz = BandwidthHz(band) / 4 * 1.001;
-  Ranges ranges;
-  for (size_t bin = 0; bin < spectrum.size(); ++bin) {
-    if (BandwidthHz(spectrum.band[bin]) != BandwidthHz(band)) continue;
-    const double frequency_hz = spectrum.frequency_hz[bin];
-    const double end_hz = dsp::ParametersOf(spectrum.band[bin]).stop_hz;
-    if (!ContinuesAt(spectrum, bin)) ranges.push_back({frequency_hz - step_hz / 2, 0});
-    ranges.back().stop_hz =
-        std::max(frequency_hz + step_hz / 2, end_hz - frequency_hz <= step_hz ? end_hz : 0);
+// Replaces each isolated excess by what the bin read otherwise.
+dsp::Spectrum WithoutIsolated(dsp::Spectrum spectrum, absl::Span<const IsolatedExcess> isolated,
+                              const Ranges& scope, std::vector<std::string>& notes) {
+  const IsolatedExcess* highest = nullptr;
+  float highest_db = -HUGE_VALF;
+  for (const IsolatedExcess& excess : isolated) {
+    const BinRange bins = BinsIn(spectrum.frequency_hz, {excess.frequency_hz, excess.frequency_hz});
+    std::vector<float>& trace_db = spectrum.trace_db(JudgingDetector(excess.line));
+    if (bins.first == bins.end || trace_db.empty()) continue;
+    const bool in_scope = scope.front().start_hz <= excess.frequency_hz &&
+                          excess.frequency_hz <= scope.back().stop_hz;
+    if (in_scope && trace_db[bins.first] > highest_db) {
+      highest = &excess;
+      highest_db = trace_db[bins.first];
+    }
+    trace_db[bins.first] = excess.remaining_db;
   }
-  return Unite(std::move(ranges));
+  if (highest != nullptr) {
+    notes.push_back(absl::StrFormat(
+        "isolated excesses were ignored (CISPR 32 C.2.2.1), though the traces show them; the "
+        "highest is %s %.1f %s at %s, which was over %d time%s, first after %.1f s",
+        dsp::LongName(JudgingDetector(highest->line)), highest_db, dsp::UnitName(spectrum.unit),
+        FormatFrequency(highest->frequency_hz, 5), highest->count, highest->count == 1 ? "" : "s",
+        highest->first_s));
+  }
+  return spectrum;
 }
 
-void ExplainCoverage(const dsp::Spectrum& spectrum, const Limit& limit,
-                     std::vector<std::string>& reasons) {
-  const Ranges any_bandwidth = spectrum.Coverage();
-  Ranges unmeasured;
-  for (const dsp::Band band : dsp::kAllBands) {
-    if (std::ranges::count(limit.segments, band, &Segment::band) == 0) continue;
-    const Ranges measured = MeasuredWith(spectrum, band);
-    Ranges other_bandwidth;
-    for (const Segment& segment : limit.segments) {
-      if (segment.band != band) continue;
-      for (const dsp::FrequencyRange& missing : Subtract(segment.range, measured)) {
-        const Ranges wrong = Intersect(any_bandwidth, missing);
-        other_bandwidth.insert(other_bandwidth.end(), wrong.begin(), wrong.end());
-        const Ranges absent = Subtract(missing, any_bandwidth);
-        unmeasured.insert(unmeasured.end(), absent.begin(), absent.end());
-      }
+void DoubtByCaveats(absl::Span<const dsp::Caveat> caveats, std::vector<Margin>& margins) {
+  for (const dsp::Caveat& caveat : caveats) {
+    if (caveat.kind != dsp::CaveatKind::kOverload && caveat.kind != dsp::CaveatKind::kAmbient) {
+      continue;
     }
-    if (other_bandwidth.empty()) continue;
-    reasons.push_back(absl::StrFormat(
-        "%s was not measured with the limit's bandwidth of %s; measure it with --band %c",
-        FormatRanges(Unite(other_bandwidth)), FormatFrequency(BandwidthHz(band)),
-        dsp::ParametersOf(band).letter));
-  }
-  if (unmeasured.empty()) return;
-  // Name the ends of the measurement itself, not those of the half steps beyond it.
-  for (dsp::FrequencyRange& range : unmeasured) {
-    if (spectrum.size() == 0) break;
-    for (double* end_hz : {&range.start_hz, &range.stop_hz}) {
-      const size_t bin = spectrum.NearestBin(*end_hz);
-      if (std::abs(spectrum.frequency_hz[bin] - *end_hz) < BandwidthHz(spectrum.band[bin]) / 7) {
-        *end_hz = spectrum.frequency_hz[bin];
-      }
+    for (Margin& margin : margins) {
+      const bool concerned = !caveat.range || caveat.range->Contains(margin.frequency_hz);
+      if (margin.standing == Standing::kOver && concerned) margin.standing = Standing::kInDoubt;
     }
   }
-  reasons.push_back(absl::StrCat(
-      "the limit applies to ", FormatRanges(Unite(unmeasured)),
-      ", which was not measured; measure it, or narrow the verdict with --start and --stop"));
 }
 
-// Whether an excess at this frequency may come from something other than the product.
-bool IsInDoubt(absl::Span<const dsp::Caveat> caveats, double frequency_hz) {
-  return std::ranges::any_of(caveats, [&](const dsp::Caveat& caveat) {
-    return (caveat.kind == dsp::CaveatKind::kOverload ||
-            caveat.kind == dsp::CaveatKind::kAmbient) &&
-           (!caveat.range || caveat.range->Contains(frequency_hz));
-  });
+// Adds the frequencies of the excesses that the ambient may have caused to `masked`.
+void DoubtByAmbient(const std::vector<Margin>& ambient, std::vector<Margin>& margins,
+                    Ranges& masked) {
+  bool in_run = false;
+  for (size_t bin = 0; bin < margins.size(); ++bin) {
+    Margin& margin = margins[bin];
+    const bool doubted =
+        margin.standing == Standing::kOver && ambient[bin].margin_db() < kAmbientClearanceDb;
+    if (doubted) {
+      margin.standing = Standing::kInDoubt;
+      if (!in_run) masked.push_back({margin.frequency_hz, 0});
+      masked.back().stop_hz = margin.frequency_hz;
+    }
+    in_run = doubted;
+  }
 }
 
-void HoldWorst(const Margin& margin, std::optional<Margin>& worst) {
-  if (!worst || margin.IsWorseThan(*worst)) worst = margin;
-}
-
-struct Findings {
+std::optional<Margin> WorstWith(const std::vector<Margin>& margins, Standing standing) {
   std::optional<Margin> worst;
-  /// The worst proven excess of each line that has one, worst first.
-  std::vector<Margin> excesses;
-  /// The worst bin of each line that its readings do not settle.
-  std::vector<Margin> unsettled;
-};
-
-Findings Examine(const Lines& lines, absl::Span<const dsp::Caveat> caveats) {
-  Findings findings;
-  for (const std::vector<Margin>& margins : lines) {
-    std::optional<Margin> excess;
-    std::optional<Margin> unsettled;
-    for (const Margin& margin : margins) {
-      if (margin.standing == Standing::kUnsettled) HoldWorst(margin, unsettled);
-      if (margin.standing == Standing::kOver && !IsInDoubt(caveats, margin.frequency_hz)) {
-        HoldWorst(margin, excess);
-      }
-      if (!std::isnan(margin.level_db)) HoldWorst(margin, findings.worst);
-    }
-    if (excess) findings.excesses.push_back(*excess);
-    if (unsettled) findings.unsettled.push_back(*unsettled);
+  for (const Margin& margin : margins) {
+    if (margin.standing == standing && (!worst || margin.IsWorseThan(*worst))) worst = margin;
   }
-  std::ranges::sort(findings.excesses, &Margin::IsWorseThan);
-  if (!findings.excesses.empty()) findings.worst = findings.excesses.front();
-  return findings;
+  return worst;
+}
+
+// The worst bin of each standing of each line, worst first.
+std::vector<Margin> WorstOfEachStanding(const Lines& lines) {
+  using enum Standing;
+  std::vector<Margin> found;
+  for (const std::vector<Margin>& margins : lines) {
+    for (const Standing standing : {kOver, kInDoubt, kUnsettled, kUnder}) {
+      if (const std::optional<Margin> worst = WorstWith(margins, standing)) found.push_back(*worst);
+    }
+  }
+  std::ranges::stable_sort(found, &Margin::IsWorseThan);
+  return found;
 }
 
 std::string ExplainUnsettled(const Margin& margin, dsp::LevelUnit unit) {
@@ -156,38 +142,46 @@ void NoteFewEmissions(const Limit& limit, size_t listed, Judgement& judgement) {
   }
 }
 
-// Fills in what the readings themselves show. Returns whether they prove an excess.
-bool Compare(const dsp::Spectrum& spectrum, absl::Span<const dsp::Caveat> caveats,
-             const Limit& limit, const JudgeOptions& options, Judgement& judgement) {
+// Fills in the worst margin and the emissions. Returns the reasons of the excesses, and puts
+// those of the bins that are neither under nor over in `doubts`.
+std::vector<std::string> Compare(const dsp::Spectrum& measured,
+                                 absl::Span<const dsp::Caveat> caveats, const Limit& limit,
+                                 const JudgeOptions& options, Judgement& judgement,
+                                 std::vector<std::string>& doubts) {
   const bool settled =
       std::ranges::count(caveats, dsp::CaveatKind::kTooShort, &dsp::Caveat::kind) == 0;
+  const dsp::Spectrum spectrum =
+      WithoutIsolated(measured, options.isolated, judgement.scope, judgement.notes);
   const dsp::Spectrum stepped = WithBinsAtSteps(spectrum, limit);
   Lines lines;
+  Ranges masked;
   for (const dsp::Detector line : limit.Lines()) {
     lines.push_back(MarginsAlong(stepped, limit, line, settled));
+    DoubtByCaveats(caveats, lines.back());
+    if (options.ambient == nullptr) continue;
+    DoubtByAmbient(MarginsAlong(Regrid(*options.ambient, stepped), limit, line, true), lines.back(),
+                   masked);
   }
-  const Findings findings = Examine(lines, caveats);
-  judgement.worst = findings.worst;
   judgement.list = ListEmissions(spectrum, stepped, lines, options.emission_count);
-  for (const Margin& excess : findings.excesses) {
-    judgement.reasons.push_back(DescribeMargin(excess, limit.unit));
+
+  std::vector<std::string> excesses;
+  for (const Margin& margin : WorstOfEachStanding(lines)) {
+    if (!judgement.worst && !std::isnan(margin.level_db)) judgement.worst = margin;
+    if (margin.standing == Standing::kOver) {
+      excesses.push_back(DescribeMargin(margin, limit.unit));
+    } else if (margin.standing == Standing::kInDoubt) {
+      doubts.push_back(DescribeMargin(margin, limit.unit) + ", but that reading is in doubt");
+    } else if (margin.standing == Standing::kUnsettled) {
+      doubts.push_back(ExplainUnsettled(margin, limit.unit));
+    }
   }
-  for (const Margin& margin : findings.unsettled) {
-    judgement.reasons.push_back(ExplainUnsettled(margin, limit.unit));
+  if (!masked.empty()) {
+    doubts.push_back(absl::StrCat("the ambient is less than 6 dB under the limit at ",
+                                  FormatRanges(Unite(std::move(masked))),
+                                  "; screen or filter it, and measure there again"));
   }
-  if (!findings.worst) return false;
-  NoteFewEmissions(limit, options.emission_count, judgement);
-  const Margin& worst = *findings.worst;
-  if (findings.excesses.empty() && worst.standing == Standing::kOver) {
-    judgement.reasons.push_back(DescribeMargin(worst, limit.unit) +
-                                ", but that reading is in doubt");
-  }
-  if (worst.standing == Standing::kUnder && worst.margin_db() < options.guard_band_db) {
-    judgement.reasons.push_back(absl::StrFormat("%s, which is inside the guard band of %g dB",
-                                                DescribeMargin(worst, limit.unit),
-                                                options.guard_band_db));
-  }
-  return !findings.excesses.empty();
+  if (judgement.worst) NoteFewEmissions(limit, options.emission_count, judgement);
+  return excesses;
 }
 
 void ExplainCaveats(dsp::LevelUnit unit, absl::Span<const dsp::Caveat> caveats,
@@ -274,23 +268,36 @@ absl::StatusOr<Judgement> Judge(const dsp::Spectrum& spectrum,
                                            FormatRanges(judgement.scope), "; the limit runs from ",
                                            FormatRanges({limit.Span()})));
   }
-  bool exceeded = false;
+  std::vector<std::string> doubts;
   if (spectrum.unit == dsp::LevelUnit::kDbfs) {
     judgement.list = ListEmissions(spectrum, options.emission_count);
   } else {
-    exceeded = Compare(spectrum, caveats, asked, options, judgement);
+    judgement.reasons = Compare(spectrum, caveats, asked, options, judgement, doubts);
   }
-  ExplainCaveats(spectrum.unit, caveats, judgement.reasons);
-  ExplainCoverage(spectrum, asked, judgement.reasons);
-  if (exceeded) {
+  if (options.ambient != nullptr) {
+    EMISCAN_RETURN_IF_ERROR(MarkAmbient(spectrum, *options.ambient, judgement.list));
+    for (const std::string& gap : ExplainMissingCoverage(*options.ambient, asked)) {
+      judgement.notes.push_back("in the ambient run, " + gap);
+    }
+  }
+  ExplainCaveats(spectrum.unit, caveats, doubts);
+  std::ranges::move(ExplainMissingCoverage(spectrum, asked), std::back_inserter(doubts));
+  if (doubts.empty() && !judgement.worst)
+    doubts.emplace_back("no reading lies where the limit applies");
+  judgement.complete = doubts.empty();
+
+  if (!judgement.reasons.empty()) {
     judgement.verdict = Verdict::kFail;
-  } else if (judgement.reasons.empty() && judgement.worst) {
-    judgement.verdict = Verdict::kPass;
-    judgement.reasons.push_back("no reading is over the limit; at the closest, " +
-                                DescribeMargin(*judgement.worst, limit.unit));
-  } else if (judgement.reasons.empty()) {
-    judgement.reasons.emplace_back("no reading lies where the limit applies");
+  } else if (judgement.complete && judgement.worst) {
+    const bool clear = judgement.worst->margin_db() >= options.guard_band_db;
+    const std::string closest = DescribeMargin(*judgement.worst, limit.unit);
+    if (clear) judgement.verdict = Verdict::kPass;
+    judgement.reasons.push_back(clear
+                                    ? "at the closest, " + closest
+                                    : absl::StrCat(closest, ", which is inside the guard band of ",
+                                                   options.guard_band_db, " dB"));
   }
+  std::ranges::move(doubts, std::back_inserter(judgement.reasons));
   return judgement;
 }
 

@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "compliance/emissions.h"
+#include "compliance/isolated_excess.h"
 #include "compliance/limit.h"
 #include "dsp/caveat.h"
 
@@ -27,6 +28,11 @@ struct JudgeOptions {
   double guard_band_db = 0;
   /// How many emissions to list for each line of the limit.
   size_t emission_count = kReportedEmissions;
+  /// A run with the product off, in the same unit. It is never subtracted: an excess is in doubt
+  /// where it is less than 6 dB under the limit (CISPR 16-2-2 6.1).
+  const dsp::Spectrum* ambient = nullptr;
+  /// From an IsolatedExcessWatch that saw this run.
+  absl::Span<const IsolatedExcess> isolated = {};
 };
 
 struct Judgement {
@@ -41,6 +47,8 @@ struct Judgement {
   Ranges scope;
   /// Whether that is less than the limit's range.
   bool partial = false;
+  /// Whether all of the scope was measured soundly and every bin is either under or over.
+  bool complete = false;
   EmissionList list;
 };
 

@@ -1,0 +1,14 @@
+// Whether a spectrum covers a limit.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compliance/limit.h"
+
+namespace emiscan::compliance {
+
+/// Sentences on the parts of the limit that were not measured, or not with its bandwidth.
+std::vector<std::string> ExplainMissingCoverage(const dsp::Spectrum& spectrum, const Limit& limit);
+
+}  // namespace emiscan::compliance

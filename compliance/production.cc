@@ -1,0 +1,122 @@
+#include "compliance/production.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/quantity.h"
+#include "base/status.h"
+
+namespace emiscan::compliance {
+namespace {
+
+constexpr size_t kFewestUnits = 3;
+constexpr size_t kUsualUnits = 5;
+constexpr std::array kFactors = {2.04, 1.69, 1.52, 1.42, 1.35, 1.30, 1.27, 1.24, 1.21, 1.20};
+constexpr int kSubRanges = 8;
+// Digital silence has an endless margin, which has no mean.
+constexpr double kWidestMarginDb = 300;
+
+dsp::FrequencyRange SubRange(const Ranges& scope, int index) {
+  const auto edge_hz = [&](int edge) {
+    if (edge == kSubRanges) return scope.back().stop_hz;
+    const double ratio = scope.back().stop_hz / scope.front().start_hz;
+    return scope.front().start_hz * std::pow(ratio, static_cast<double>(edge) / kSubRanges);
+  };
+  return {edge_hz(index), edge_hz(index + 1)};
+}
+
+// NaN if nothing was judged in the range.
+double WorstMarginDb(const std::vector<Margin>& margins, dsp::FrequencyRange range) {
+  double worst_db = NAN;
+  for (const Margin& margin : margins) {
+    if (range.Contains(margin.frequency_hz)) worst_db = std::fmin(worst_db, margin.margin_db());
+  }
+  return std::min(worst_db, kWidestMarginDb);
+}
+
+void AppendRows(absl::Span<const Part> units, const Limit& limit, dsp::Detector line,
+                const Ranges& scope, std::vector<ProductionRow>& rows) {
+  std::array<std::vector<double>, kSubRanges> worst_db;
+  for (const Part& unit : units) {
+    const std::vector<Margin> margins =
+        MarginsAlong(WithBinsAtSteps(unit.spectrum, limit), limit, line, true);
+    for (int index = 0; index < kSubRanges; ++index) {
+      worst_db[index].push_back(WorstMarginDb(margins, SubRange(scope, index)));
+    }
+  }
+  const auto count = static_cast<double>(units.size());
+  for (int index = 0; index < kSubRanges; ++index) {
+    const double mean_db = std::reduce(worst_db[index].begin(), worst_db[index].end()) / count;
+    if (std::isnan(mean_db)) continue;
+    double squares = 0;
+    for (const double margin_db : worst_db[index]) squares += std::pow(margin_db - mean_db, 2);
+    rows.push_back({SubRange(scope, index), line, mean_db, std::sqrt(squares / (count - 1)),
+                    kFactors[units.size() - kFewestUnits]});
+  }
+}
+
+std::string DescribeRow(const ProductionRow& row, size_t units) {
+  return absl::StrFormat(
+      "over %d units, mean + %.2f s is %.2f dB %s the %s limit between %s (mean margin %.2f dB, s "
+      "= "
+      "%.2f dB)",
+      units, row.k, std::abs(row.margin_db()), row.margin_db() < 0 ? "over" : "under",
+      dsp::LongName(row.line),
+      absl::StrCat(FormatFrequency(row.range.start_hz, 4), " and ",
+                   FormatFrequency(row.range.stop_hz, 4)),
+      row.mean_margin_db, row.deviation_db);
+}
+
+}  // namespace
+
+absl::StatusOr<Production> JudgeProduction(absl::Span<const Part> units, const Limit& limit,
+                                           const JudgeOptions& options) {
+  if (units.size() < kFewestUnits || units.size() >= kFewestUnits + kFactors.size()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the 80 %/80 % rule needs one measurement from each of 3 to 12 units, not ", units.size()));
+  }
+  Production production;
+  Judgement& judgement = production.judgement;
+  EMISCAN_ASSIGN_OR_RETURN(production.maximum, MaximumOver(units));
+  EMISCAN_ASSIGN_OR_RETURN(
+      judgement, Judge(production.maximum.spectrum, production.maximum.caveats, limit, options));
+  MarkOrigins(production.maximum, units, judgement.list);
+  if (units.size() < kUsualUnits) {
+    judgement.notes.emplace_back(
+        "CISPR 13 allows fewer than five units only if five cannot be had");
+  }
+
+  // A reading that is too low widens the spread, so an unsound unit bars a failure as well.
+  judgement.verdict = Verdict::kInconclusive;
+  judgement.reasons.clear();
+  for (const Part& unit : units) {
+    EMISCAN_ASSIGN_OR_RETURN(const Judgement own,
+                             Judge(unit.spectrum, unit.caveats, limit, options));
+    if (own.complete) continue;
+    for (const std::string& reason : own.reasons) {
+      judgement.reasons.push_back(absl::StrCat(unit.label, ": ", reason));
+    }
+  }
+  judgement.complete = judgement.reasons.empty();
+  if (!judgement.complete) return production;
+
+  for (const dsp::Detector line : limit.Lines()) {
+    AppendRows(units, limit, line, judgement.scope, production.rows);
+  }
+  const auto worst = std::ranges::min_element(production.rows, {}, &ProductionRow::margin_db);
+  if (worst == production.rows.end()) return absl::InternalError("no sub-range has readings");
+  judgement.reasons.push_back(DescribeRow(*worst, units.size()));
+  if (worst->margin_db() < 0) {
+    judgement.verdict = Verdict::kFail;
+  } else if (worst->margin_db() >= options.guard_band_db) {
+    judgement.verdict = Verdict::kPass;
+  } else {
+    judgement.reasons.back() += ", which is inside the guard band";
+  }
+  return production;
+}
+
+}  // namespace emiscan::compliance

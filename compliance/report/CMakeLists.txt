@@ -1,0 +1,1 @@
+emiscan_library(report emiscan::compliance)

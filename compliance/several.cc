@@ -1,0 +1,231 @@
+#include "compliance/several.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "compliance/regrid.h"
+
+namespace emiscan::compliance {
+namespace {
+
+using enum dsp::Detector;
+
+constexpr float kMostProbeAllowanceDb = 6;
+
+absl::Status CheckComparable(const Part& first, const Part& second) {
+  if (first.spectrum.unit != second.spectrum.unit) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "%s is in %s but %s is in %s; measurements go together only in one unit", first.label,
+        dsp::UnitName(first.spectrum.unit), second.label, dsp::UnitName(second.spectrum.unit)));
+  }
+  if (first.spectrum.size() == 0 || second.spectrum.size() == 0) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        (first.spectrum.size() == 0 ? first : second).label, " has no readings; leave it out"));
+  }
+  // Two spans that meet at a band's edge share one bin, which may differ.
+  size_t differing = 0;
+  for (const dsp::FrequencyRange& range : first.spectrum.Coverage()) {
+    const BinRange bins = BinsIn(second.spectrum.frequency_hz, range);
+    for (size_t bin = bins.first; bin < bins.end; ++bin) {
+      const double frequency_hz = second.spectrum.frequency_hz[bin];
+      const dsp::Band band = first.spectrum.band[first.spectrum.NearestBin(frequency_hz)];
+      const double edge_hz = dsp::ParametersOf(std::max(band, second.spectrum.band[bin])).start_hz;
+      if (BandwidthHz(band) == BandwidthHz(second.spectrum.band[bin]) ||
+          std::abs(frequency_hz - edge_hz) < BandwidthHz(band) / 4) {
+        continue;
+      }
+      if (++differing > 1) {
+        return absl::InvalidArgumentError(absl::StrFormat(
+            "%s and %s were measured with different bandwidths at %s; use the same --band for both",
+            first.label, second.label, FormatFrequency(frequency_hz)));
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+bool WasMeasured(const dsp::Spectrum& spectrum, size_t bin) {
+  return std::ranges::any_of(dsp::kAllDetectors, [&](dsp::Detector detector) {
+    return !std::isnan(ReadingDb(spectrum, detector, bin));
+  });
+}
+
+// Min-hold tells whether an emission is steady, so it must come from the part that gave the peak.
+void HoldPart(const dsp::Spectrum& part, uint32_t index, Maximum& maximum) {
+  for (const dsp::Detector detector : dsp::kAllDetectors) {
+    std::vector<float>& held_db = maximum.spectrum.trace_db(detector);
+    std::vector<uint32_t>& origins = maximum.origins[static_cast<size_t>(detector)];
+    const std::vector<uint32_t>& peak_origins = maximum.origins[static_cast<size_t>(kPeak)];
+    for (size_t bin = 0; bin < held_db.size(); ++bin) {
+      const float level_db = ReadingDb(part, detector, bin);
+      const bool taken = detector == kMinHold && !peak_origins.empty()
+                             ? peak_origins[bin] == index
+                             : !std::isnan(level_db) && !(level_db <= held_db[bin]);
+      if (!taken) continue;
+      held_db[bin] = level_db;
+      origins[bin] = index;
+    }
+  }
+}
+
+void BlankWhatPartMayExceed(const dsp::Spectrum& part, dsp::Spectrum& maximum) {
+  for (const dsp::Detector detector : dsp::kAllDetectors) {
+    if (detector == kMinHold) continue;
+    std::vector<float>& held_db = maximum.trace_db(detector);
+    for (size_t bin = 0; bin < held_db.size(); ++bin) {
+      if (!std::isnan(ReadingDb(part, detector, bin)) || !WasMeasured(part, bin)) continue;
+      if (!(ReadingDb(part, kPeak, bin) <= held_db[bin])) held_db[bin] = NAN;
+    }
+  }
+}
+
+float HighestNear(const dsp::Spectrum& spectrum, dsp::Detector detector, double frequency_hz) {
+  const double half_hz = BandwidthHz(spectrum.band[spectrum.NearestBin(frequency_hz)]) / 2;
+  const BinRange bins =
+      BinsIn(spectrum.frequency_hz, {frequency_hz - half_hz, frequency_hz + half_hz});
+  float highest_db = NAN;
+  for (size_t bin = bins.first; bin < bins.end; ++bin) {
+    highest_db = std::fmax(highest_db, ReadingDb(spectrum, detector, bin));
+  }
+  return highest_db;
+}
+
+std::vector<float> AllowancesDb(const dsp::Spectrum& current, const Limit& limit,
+                                dsp::Detector line) {
+  std::vector<float> allowances_db;
+  for (const Margin& margin : MarginsAlong(current, limit, line, false)) {
+    const bool under = margin.standing == Standing::kUnder && current.unit == limit.unit;
+    allowances_db.push_back(under ? std::min(margin.margin_db(), kMostProbeAllowanceDb) : 0);
+  }
+  return allowances_db;
+}
+
+dsp::Spectrum LowerByCurrentMargin(dsp::Spectrum voltage, const dsp::Spectrum& current,
+                                   const Limit& current_limit) {
+  const dsp::Spectrum aligned = Regrid(current, voltage);
+  const std::vector<float> quasi_peak_db = AllowancesDb(aligned, current_limit, kQuasiPeak);
+  const std::vector<float> average_db = AllowancesDb(aligned, current_limit, kAverage);
+  for (size_t bin = 0; bin < voltage.size(); ++bin) {
+    // A detector that may stand in for both lines gets the smaller allowance.
+    const bool has_average = !std::isnan(ReadingDb(voltage, kCisprAverage, bin));
+    for (const dsp::Detector detector : dsp::kAllDetectors) {
+      if (!voltage.Has(detector)) continue;
+      float allowance_db = std::min(quasi_peak_db[bin], average_db[bin]);
+      if (detector == kQuasiPeak && has_average) allowance_db = quasi_peak_db[bin];
+      if (detector == kAverage || detector == kCisprAverage) allowance_db = average_db[bin];
+      voltage.trace_db(detector)[bin] -= allowance_db;
+    }
+  }
+  return voltage;
+}
+
+}  // namespace
+
+std::vector<dsp::Caveat> CaveatsOf(absl::Span<const Part> parts) {
+  std::vector<dsp::Caveat> caveats;
+  for (const Part& part : parts) {
+    for (const dsp::Caveat& caveat : part.caveats) {
+      caveats.push_back(
+          {caveat.kind, absl::StrCat(part.label, ": ", caveat.message), caveat.range});
+    }
+  }
+  return caveats;
+}
+
+absl::StatusOr<Maximum> MaximumOver(absl::Span<const Part> parts) {
+  if (parts.empty()) return absl::InvalidArgumentError("a maximum needs a measurement");
+  Part whole = {parts.front().label, parts.front().spectrum, {}};
+  for (const Part& part : parts) {
+    EMISCAN_RETURN_IF_ERROR(CheckComparable(whole, part));
+    whole.spectrum = dsp::MergeByMaximum(whole.spectrum, part.spectrum);
+  }
+  Maximum maximum = {std::move(whole.spectrum), CaveatsOf(parts), {}};
+  for (size_t detector = 0; detector < maximum.origins.size(); ++detector) {
+    std::ranges::fill(maximum.spectrum.traces_db[detector], NAN);
+    maximum.origins[detector].resize(maximum.spectrum.traces_db[detector].size());
+  }
+  for (uint32_t index = 0; index < parts.size(); ++index) {
+    HoldPart(Regrid(parts[index].spectrum, maximum.spectrum), index, maximum);
+  }
+  for (const Part& part : parts) {
+    const dsp::Spectrum aligned = Regrid(part.spectrum, maximum.spectrum);
+    BlankWhatPartMayExceed(aligned, maximum.spectrum);
+    size_t missing = 0;
+    for (size_t bin = 0; bin < aligned.size(); ++bin) missing += WasMeasured(aligned, bin) ? 0 : 1;
+    if (missing <= 2) continue;
+    maximum.caveats.push_back(
+        {dsp::CaveatKind::kNote,
+         absl::StrCat(part.label, " covers only ", FormatRanges(part.spectrum.Coverage()),
+                      "; elsewhere the maximum is that of the others")});
+  }
+  return maximum;
+}
+
+void MarkOrigins(const Maximum& maximum, absl::Span<const Part> parts, EmissionList& list) {
+  for (Emission& emission : list.emissions) {
+    const auto& origins = maximum.origins[static_cast<size_t>(emission.DecidingDetector())];
+    emission.origin = parts[origins[maximum.spectrum.NearestBin(emission.frequency_hz)]].label;
+  }
+}
+
+absl::StatusOr<std::vector<Change>> CompareEmissions(const Part& before, const Part& after,
+                                                     absl::Span<const Emission> emissions) {
+  EMISCAN_RETURN_IF_ERROR(CheckComparable(before, after));
+  std::vector<Change> changes;
+  for (const Emission& emission : emissions) {
+    const double frequency_hz = emission.frequency_hz;
+    const double half_hz =
+        BandwidthHz(after.spectrum.band[after.spectrum.NearestBin(frequency_hz)]) / 2;
+    if (std::ranges::any_of(changes, [&](const Change& listed) {
+          return std::abs(listed.frequency_hz - frequency_hz) < half_hz;
+        })) {
+      continue;
+    }
+    dsp::Detector detector = emission.DecidingDetector();
+    if (!before.spectrum.Has(detector) || !after.spectrum.Has(detector)) detector = kPeak;
+    changes.push_back({frequency_hz, detector, HighestNear(before.spectrum, detector, frequency_hz),
+                       HighestNear(after.spectrum, detector, frequency_hz)});
+  }
+  std::ranges::sort(changes, {}, &Change::frequency_hz);
+  return changes;
+}
+
+absl::StatusOr<ProbePair> JudgeProbePair(const Part& voltage, const Limit& voltage_limit,
+                                         const Part& current, const Limit& current_limit,
+                                         const JudgeOptions& options) {
+  if (voltage_limit.unit != dsp::LevelUnit::kDbuv || current_limit.unit != dsp::LevelUnit::kDbua) {
+    return absl::InvalidArgumentError(
+        "a probe pair needs a limit in dBµV and one in dBµA, such as cispr32-b-network-voltage and "
+        "cispr32-b-network-current");
+  }
+  if (voltage.spectrum.unit == dsp::LevelUnit::kDbua) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(voltage.label, " is a current; name the voltage first, then the current"));
+  }
+  ProbePair pair;
+  EMISCAN_ASSIGN_OR_RETURN(pair.of_current,
+                           Judge(current.spectrum, current.caveats, current_limit, options));
+  pair.voltage = LowerByCurrentMargin(voltage.spectrum, current.spectrum, current_limit);
+  EMISCAN_ASSIGN_OR_RETURN(pair.judgement,
+                           Judge(pair.voltage, voltage.caveats, voltage_limit, options));
+
+  Judgement& both = pair.judgement;
+  for (std::string& reason : both.reasons) reason.insert(0, "voltage: ");
+  const bool current_decides =
+      both.verdict != Verdict::kFail && pair.of_current.verdict != Verdict::kPass;
+  auto place = current_decides ? both.reasons.begin() : both.reasons.end();
+  for (const std::string& reason : pair.of_current.reasons) {
+    place = both.reasons.insert(place, "current: " + reason) + 1;
+  }
+  if (current_decides) both.verdict = pair.of_current.verdict;
+  both.complete &= pair.of_current.complete;
+  both.notes.emplace_back(
+      "the voltage shown is lowered by the current's margin, by 6 dB at most (CISPR 32 C.4.1.6.4)");
+  return pair;
+}
+
+}  // namespace emiscan::compliance

@@ -1,0 +1,131 @@
+#include "compliance/emissions.h"
+
+#include <random>
+
+#include "compliance/isolated_excess.h"
+#include "compliance/verdict.h"
+#include "gmock/gmock.h"
+#include "tests/compliance/spectra.h"
+
+namespace emiscan::compliance {
+namespace {
+
+using enum dsp::Detector;
+using testing::AddTone;
+using testing::Floor;
+using testing::LimitNamed;
+
+TEST(EmissionsTest, ListsEachToneOnceAtItsOwnFrequency) {
+  dsp::Spectrum spectrum = Floor(1e6, 2e6);
+  AddTone(spectrum, 1234567, 50);
+  AddTone(spectrum, 1251001, 47);
+  AddTone(spectrum, 1700900, 60);
+  const std::vector<Emission> found = ListEmissions(spectrum).emissions;
+  ASSERT_EQ(found.size(), 3);
+  EXPECT_NEAR(found[0].frequency_hz, 1700900, 1);
+  EXPECT_NEAR(found[1].frequency_hz, 1234567, 1);
+  EXPECT_NEAR(found[2].frequency_hz, 1251001, 1);
+  EXPECT_THAT(ListEmissions(Floor(1e6, 2e6)).emissions, ::testing::IsEmpty());
+}
+
+TEST(EmissionsTest, RanksByMarginAndTakesSixForEachLine) {
+  dsp::Spectrum spectrum = Floor(150e3, 30e6);
+  AddTone(spectrum, 160e3, 64, {kPeak, kQuasiPeak});
+  for (int tone = 0; tone < 8; ++tone) {
+    AddTone(spectrum, 1e6 + tone * 317e3, 55.5 - tone, {kPeak, kQuasiPeak});
+    AddTone(spectrum, 11e6 + tone * 317e3, 47 - tone);
+  }
+  const std::vector<Emission> found =
+      Judge(spectrum, {}, LimitNamed("cispr32-b-mains"))->list.emissions;
+  ASSERT_EQ(found.size(), 12);
+  EXPECT_NEAR(found[0].frequency_hz, 1e6, 1);
+  EXPECT_EQ(std::ranges::count(found, kAverage, [](auto& one) { return one.WorstMargin()->line; }),
+            6);
+}
+
+TEST(EmissionsTest, AFlatFloorOverTheLimitIsOneEmission) {
+  EXPECT_EQ(Judge(Floor(1e6, 2e6, 50), {}, LimitNamed("cispr32-b-mains"))->list.emissions.size(),
+            1);
+}
+
+TEST(EmissionsTest, MinHoldTellsSteadyFromIntermittent) {
+  dsp::Spectrum spectrum = Floor(1e6, 2e6, 0, {kPeak, kMinHold});
+  AddTone(spectrum, 1.2e6, 50, {kPeak});
+  AddTone(spectrum, 1.2e6, 48.1);
+  AddTone(spectrum, 1.7e6, 40, {kPeak});
+  AddTone(spectrum, 1.7e6, 37.9);
+  EXPECT_EQ(ListEmissions(spectrum).emissions[0].timing, Timing::kSteady);
+  EXPECT_EQ(ListEmissions(spectrum).emissions[1].timing, Timing::kIntermittent);
+  spectrum.trace_db(kMinHold).clear();
+  EXPECT_EQ(ListEmissions(spectrum).emissions[0].timing, Timing::kUnknown);
+}
+
+TEST(HarmonicsTest, FindsAFundamentalBelowTheSpanAmongOtherLines) {
+  dsp::Spectrum spectrum = Floor(150e3, 5e6);
+  for (int order = 2; order < 12; ++order) AddTone(spectrum, order * 120.6e3, 70 - order);
+  for (const double stray_hz : {777e3, 2.35e6, 4.15e6}) AddTone(spectrum, stray_hz, 80);
+  const EmissionList list = ListEmissions(spectrum, 4);
+  ASSERT_EQ(list.series.size(), 1);
+  EXPECT_EQ(list.series[0].Describe(), "10 lines are multiples of 120.6 kHz (2 to 11 times)");
+  EXPECT_EQ(list.emissions[0].harmonic, 0);
+  EXPECT_EQ(list.emissions[3].harmonic, 2);
+}
+
+TEST(HarmonicsTest, TellsTwoSeriesApartThoughOneIsOddOnly) {
+  std::vector<SpectralLine> lines;
+  for (int order = 3; order < 30; ++order) lines.push_back({order * 67.3e3 + order % 3 * 50, 9e3});
+  for (int order = 1; order < 10; order += 2) lines.push_back({order * 3.072e6, 9e3});
+  const std::vector<HarmonicSeries> series = FindHarmonicSeries(lines);
+  ASSERT_EQ(series.size(), 2);
+  EXPECT_NEAR(series[0].fundamental_hz, 67.3e3, 10);
+  EXPECT_EQ(series[1].Describe(), "5 lines are odd multiples of 3.072 MHz (1 to 9 times)");
+}
+
+TEST(HarmonicsTest, ThreeLinesAreEnoughAndChanceIsNot) {
+  EXPECT_EQ(FindHarmonicSeries({{241.2e3, 9e3}, {361.8e3, 9e3}, {482.4e3, 9e3}}).size(), 1);
+  std::mt19937 random(5);
+  for (int trial = 0; trial < 200; ++trial) {
+    std::uniform_real_distribution<double> anywhere_hz(150e3, trial % 2 == 0 ? 30e6 : 3e6);
+    std::vector<SpectralLine> lines(3 + trial % 60);
+    for (SpectralLine& line : lines) line = {anywhere_hz(random), 9e3};
+    EXPECT_THAT(FindHarmonicSeries(lines), ::testing::IsEmpty()) << "trial " << trial;
+  }
+}
+
+// Quasi-peak rests at 30 dBµV and jumps to 70 for each {start, length} in tenths of a second,
+// falling back through 55 and 45. The limit is 56.
+Judgement JudgeBursts(int run_tenths, const std::vector<std::pair<int, int>>& bursts) {
+  const Limit limit = LimitNamed("denan-ch5-mains");
+  IsolatedExcessWatch watch(limit);
+  for (int tenth = 0; tenth < run_tenths; ++tenth) {
+    float level_db = 30;
+    for (const auto& [start, length] : bursts) {
+      const int after = tenth - start - length;
+      if (tenth >= start && after < 2) level_db = after < 0 ? 70.0F : after == 0 ? 55.0F : 45.0F;
+    }
+    watch.Add((tenth + 1) / 10.0, Floor(1e6, 1.004e6, level_db));
+  }
+  const std::vector<IsolatedExcess> isolated = watch.Excesses();
+  return Judge(Floor(1e6, 1.004e6, 70), {}, limit,
+               {.start_hz = 1e6, .stop_hz = 1.004e6, .isolated = isolated})
+      .value();
+}
+
+TEST(IsolatedExcessTest, IsIgnoredAndTold) {
+  const Judgement judgement = JudgeBursts(1200, {{300, 9}, {459, 1}});
+  EXPECT_EQ(judgement.verdict, Verdict::kPass);
+  EXPECT_EQ(judgement.worst.value_or(Margin()).margin_db(), 26);
+  EXPECT_THAT(judgement.notes,
+              ::testing::Contains(::testing::HasSubstr("over 2 times, first after 30.0 s")));
+}
+
+TEST(IsolatedExcessTest, EachConditionIsNeeded) {
+  EXPECT_EQ(JudgeBursts(1199, {{300, 1}}).verdict, Verdict::kFail);
+  EXPECT_EQ(JudgeBursts(1200, {{300, 10}}).verdict, Verdict::kFail);
+  EXPECT_EQ(JudgeBursts(1200, {{300, 9}, {458, 1}}).verdict, Verdict::kFail);
+  EXPECT_EQ(JudgeBursts(1200, {{0, 1}}).verdict, Verdict::kFail);
+  EXPECT_EQ(JudgeBursts(1200, {{1199, 1}}).verdict, Verdict::kFail);
+}
+
+}  // namespace
+}  // namespace emiscan::compliance
