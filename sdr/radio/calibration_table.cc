@@ -1,0 +1,192 @@
+#include "sdr/radio/calibration_table.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "base/quantity.h"
+#include "base/status.h"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+constexpr size_t kLargestTableBytes = size_t{2} << 20U;
+constexpr double kFrequencyMargin = 0.01;
+constexpr double kGainMarginDb = 0.5;
+constexpr std::array<absl::string_view, 3> kColumns = {"frequency_hz", "gain_db",
+                                                       "full_scale_dbuv"};
+constexpr absl::string_view kSerialPrefix = "# serial:";
+
+/// A spreadsheet that separates by semicolons or tabs may write decimal commas.
+std::vector<std::string> CellsOf(absl::string_view line) {
+  const bool has_other_separator = line.find_first_of(";\t") != absl::string_view::npos;
+  std::vector<std::string> cells;
+  for (const absl::string_view cell :
+       absl::StrSplit(line, absl::ByAnyChar(has_other_separator ? ";\t" : ","))) {
+    cells.emplace_back(
+        absl::StripAsciiWhitespace(absl::StrReplaceAll(cell, {{",", "."}, {"\"", ""}})));
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+absl::StatusOr<std::array<size_t, 3>> FindColumns(std::vector<std::string> header) {
+  for (std::string& name : header) absl::AsciiStrToLower(&name);
+  std::array<size_t, 3> columns = {};
+  for (size_t i = 0; i < kColumns.size(); ++i) {
+    columns[i] = std::ranges::find(header, kColumns[i]) - header.begin();
+    if (columns[i] == header.size()) {
+      return absl::InvalidArgumentError(absl::StrFormat(
+          "the calibration table has no column %s; it must be UTF-8 text that starts with "
+          "frequency_hz,gain_db,full_scale_dbuv, as `emiscan calibrate` writes it",
+          kColumns[i]));
+    }
+  }
+  return columns;
+}
+
+std::optional<CalibrationPoint> PointOf(const std::vector<std::string>& cells,
+                                        const std::array<size_t, 3>& columns) {
+  std::array<double, 3> values = {};
+  for (size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i] >= cells.size() || !absl::SimpleAtod(cells[columns[i]], &values[i])) {
+      return std::nullopt;
+    }
+  }
+  if (!(values[0] > 0 && values[0] <= 1e12 && std::abs(values[1]) <= 200 &&
+        std::abs(values[2]) <= 300)) {
+    return std::nullopt;
+  }
+  return CalibrationPoint{values[0], values[1], values[2]};
+}
+
+double Interpolate(const std::map<double, double>& curve, double frequency_hz) {
+  const auto above = curve.lower_bound(frequency_hz);
+  if (above == curve.begin()) return above->second;
+  const auto below = std::prev(above);
+  if (above == curve.end()) return below->second;
+  return std::lerp(below->second, above->second,
+                   (frequency_hz - below->first) / (above->first - below->first));
+}
+
+}  // namespace
+
+absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text) {
+  if (text.size() > kLargestTableBytes) {
+    return absl::InvalidArgumentError("a calibration table may have up to 2 MiB");
+  }
+  absl::ConsumePrefix(&text, "\xEF\xBB\xBF");
+  CalibrationTable table;
+  std::optional<std::array<size_t, 3>> columns;
+  size_t header_cells = 0;
+  for (const absl::string_view line : absl::StrSplit(text, absl::ByAnyChar("\r\n"))) {
+    const std::vector<std::string> cells = CellsOf(line);
+    if (cells.empty()) continue;
+    if (absl::string_view first = cells.front(); first.substr(0, 1) == "#") {
+      if (absl::ConsumePrefix(&first, kSerialPrefix)) {
+        table.serial = std::string(absl::StripAsciiWhitespace(first));
+      }
+    } else if (!columns) {
+      EMISCAN_ASSIGN_OR_RETURN(columns, FindColumns(cells));
+      header_cells = cells.size();
+    } else if (const auto point = PointOf(cells, *columns); point && cells.size() <= header_cells) {
+      table.Add(*point);
+    } else {
+      return absl::InvalidArgumentError(
+          absl::StrFormat("the calibration table's row '%s' is not a frequency, a gain and a "
+                          "level; mend or delete it",
+                          line.substr(0, 80)));
+    }
+  }
+  if (table.by_gain_.empty()) {
+    return absl::InvalidArgumentError(
+        "the calibration table has no rows; make one with `emiscan calibrate`");
+  }
+  return table;
+}
+
+std::string CalibrationTable::ToCsv() const {
+  std::string text = serial.empty() ? "" : absl::StrFormat("%s %s\n", kSerialPrefix, serial);
+  absl::StrAppendFormat(&text, "%s,%s,%s\n", kColumns[0], kColumns[1], kColumns[2]);
+  for (const auto& [gain_db, curve] : by_gain_) {
+    for (const auto& [frequency_hz, full_scale_dbuv] : curve) {
+      absl::StrAppendFormat(&text, "%.12g,%g,%.3f\n", frequency_hz, gain_db, full_scale_dbuv);
+    }
+  }
+  return text;
+}
+
+void CalibrationTable::Add(const CalibrationPoint& point) {
+  by_gain_[std::round(point.gain_db * 100) / 100][point.frequency_hz] = point.full_scale_dbuv;
+}
+
+std::pair<CalibrationTable::Curves::const_iterator, CalibrationTable::Curves::const_iterator>
+CalibrationTable::Neighbours(double gain_db) const {
+  constexpr double kSameGainDb = 0.01;
+  auto above = by_gain_.lower_bound(gain_db - kSameGainDb);
+  if (above == by_gain_.end()) --above;
+  if (above == by_gain_.begin() || above->first < gain_db + kSameGainDb) return {above, above};
+  return {std::prev(above), above};
+}
+
+absl::StatusOr<dsp::FrequencyRange> CalibrationTable::Frequencies(double gain_db) const {
+  if (gain_db < lowest_gain_db() - kGainMarginDb || gain_db > highest_gain_db() + kGainMarginDb) {
+    return absl::OutOfRangeError(absl::StrFormat(
+        "the calibration table has gains from %g to %g dB, not %g dB; give another --gain, or add "
+        "this one with `emiscan calibrate`",
+        lowest_gain_db(), highest_gain_db(), gain_db));
+  }
+  const auto [below, above] = Neighbours(gain_db);
+  return dsp::FrequencyRange{
+      std::max(below->second.begin()->first, above->second.begin()->first) * (1 - kFrequencyMargin),
+      std::min(below->second.rbegin()->first, above->second.rbegin()->first) *
+          (1 + kFrequencyMargin)};
+}
+
+absl::StatusOr<double> CalibrationTable::FullScaleDbuv(double frequency_hz, double gain_db) const {
+  EMISCAN_ASSIGN_OR_RETURN(const dsp::FrequencyRange frequencies, Frequencies(gain_db));
+  if (!frequencies.Contains(frequency_hz)) {
+    return absl::OutOfRangeError(
+        absl::StrFormat("at a gain of %g dB the calibration table covers %s, not %s; narrow the "
+                        "span, or add points "
+                        "with `emiscan calibrate`",
+                        gain_db, FormatSpan(frequencies.start_hz, frequencies.stop_hz),
+                        FormatFrequency(frequency_hz)));
+  }
+  const auto [below, above] = Neighbours(gain_db);
+  const double below_dbuv = Interpolate(below->second, frequency_hz);
+  if (below == above) return below_dbuv + below->first - gain_db;
+  return std::lerp(below_dbuv, Interpolate(above->second, frequency_hz),
+                   (gain_db - below->first) / (above->first - below->first));
+}
+
+double CalibrationTable::SteadyUpToHz(double start_hz, double change_db) const {
+  double steady_hz = std::numeric_limits<double>::infinity();
+  for (const auto& [gain_db, curve] : by_gain_) {
+    const double start_dbuv = Interpolate(curve, start_hz);
+    double last_hz = start_hz;
+    double last_db = 0;
+    for (auto point = curve.upper_bound(start_hz); point != curve.end(); ++point) {
+      const double next_db = point->second - start_dbuv;
+      if (std::abs(next_db) > change_db) {
+        const double share = (std::copysign(change_db, next_db) - last_db) / (next_db - last_db);
+        steady_hz = std::min(steady_hz, std::lerp(last_hz, point->first, share));
+        break;
+      }
+      last_hz = point->first;
+      last_db = next_db;
+    }
+  }
+  return steady_hz;
+}
+
+}  // namespace emiscan::sdr::radio

@@ -1,0 +1,52 @@
+// What a radio's full scale is in dBµV, by frequency and gain.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "dsp/spectrum.h"
+
+namespace emiscan::sdr::radio {
+
+struct CalibrationPoint {
+  double frequency_hz = 0;
+  double gain_db = 0;
+  double full_scale_dbuv = 0;
+};
+
+/// Interpolates linearly in frequency, then in gain. It never guesses beyond its points, but for
+/// 1 % in frequency and 0.5 dB in gain.
+class CalibrationTable {
+ public:
+  /// CSV with the columns frequency_hz, gain_db and full_scale_dbuv.
+  static absl::StatusOr<CalibrationTable> Parse(absl::string_view text);
+  std::string ToCsv() const;
+
+  /// Replaces a point of the same frequency and gain.
+  void Add(const CalibrationPoint& point);
+
+  /// These need a point.
+  double lowest_gain_db() const { return by_gain_.begin()->first; }
+  double highest_gain_db() const { return by_gain_.rbegin()->first; }
+  /// Where this gain is calibrated.
+  absl::StatusOr<dsp::FrequencyRange> Frequencies(double gain_db) const;
+  absl::StatusOr<double> FullScaleDbuv(double frequency_hz, double gain_db) const;
+  /// How far above `start_hz` full scale stays within `change_db` of its value there, at any gain.
+  double SteadyUpToHz(double start_hz, double change_db) const;
+
+  /// The radio that was calibrated; empty if the table does not say.
+  std::string serial;
+
+ private:
+  using Curve = std::map<double, double>;
+  using Curves = std::map<double, Curve>;
+
+  /// The curves either side of a gain; the same one twice if it is that gain's.
+  std::pair<Curves::const_iterator, Curves::const_iterator> Neighbours(double gain_db) const;
+
+  Curves by_gain_;
+};
+
+}  // namespace emiscan::sdr::radio

@@ -1,0 +1,39 @@
+// How to set a radio up.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "dsp/band.h"
+#include "sdr/radio/calibration_table.h"
+#include "sdr/radio/device.h"
+#include "sdr/radio/ranges.h"
+
+namespace emiscan::sdr::radio {
+
+struct Configuration {
+  /// "uhd:DEVICE-ARGS" or "soapy:DEVICE-ARGS".
+  std::string address;
+  DeviceOptions device = {};
+  /// What will be measured, ascending. If empty, what one tuning sees around `center_hz`.
+  Ranges wanted = {};
+  std::optional<double> center_hz = std::nullopt;
+  /// One band's filter everywhere. If absent, each frequency's own.
+  std::optional<dsp::Band> band = std::nullopt;
+  /// If absent, the lowest good rate that covers `wanted` in one tuning, or else the highest.
+  std::optional<double> sample_rate_hz = std::nullopt;
+  /// If absent, the radio's own, within the gains of the calibration table.
+  std::optional<double> gain_db = std::nullopt;
+  std::optional<double> flat_fraction = std::nullopt;
+  /// How much to drop after each tuning.
+  std::optional<double> settle_s = std::nullopt;
+  /// At `gain_db`. Either this or the table overrides the radio's own power calibration.
+  std::optional<double> full_scale_dbuv = std::nullopt;
+  std::optional<CalibrationTable> calibration = std::nullopt;
+
+  /// Finds what is wrong whatever the radio.
+  absl::Status Validate() const;
+};
+
+}  // namespace emiscan::sdr::radio

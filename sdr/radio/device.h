@@ -1,0 +1,127 @@
+// What a radio's back end must offer.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "dsp/samples.h"
+#include "dsp/spectrum.h"
+
+namespace emiscan::sdr::radio {
+
+/// A radio that discovery found.
+struct Listing {
+  /// Opens this very radio: "uhd:type=b200,serial=30F1234".
+  std::string address;
+  std::string name;
+  std::string serial;
+};
+
+struct DeviceOptions {
+  size_t channel = 0;
+  /// Empty leaves the radio's own choice.
+  std::string antenna = {};
+  std::string clock = {};
+};
+
+struct Capabilities {
+  dsp::FrequencyRange frequencies;
+  /// Rates that have a flat passband and that the link usually sustains. Ascending, never empty.
+  std::vector<double> good_rates_hz;
+  /// The share of the rate that is flat and free of aliases.
+  double flat_fraction = 0.8;
+  double lowest_gain_db = 0;
+  double highest_gain_db = 0;
+  double initial_gain_db = 0;
+  dsp::Encoding encoding = dsp::Encoding::kInt16;
+  bool has_lock_sensor = false;
+  /// Whether a digital mixer lets the oscillator stand off the centre.
+  bool has_digital_mixer = false;
+  /// False for a simulated radio that waits for its reader.
+  bool runs_in_real_time = true;
+};
+
+/// What the radio made of a sample rate.
+struct Stream {
+  double sample_rate_hz = 0;
+  /// The widths ahead of the decimator, around the oscillator. Zero if unknown.
+  double analog_bandwidth_hz = 0;
+  double mixer_range_hz = 0;
+  size_t packet_samples = 0;
+};
+
+struct Tuned {
+  double center_hz = 0;
+  /// Where the DC spike is.
+  double oscillator_hz = 0;
+  double gain_db = 0;
+  /// From the radio's own power calibration.
+  std::optional<double> full_scale_dbuv = std::nullopt;
+};
+
+struct Packet {
+  /// Zero after a time-out.
+  size_t count = 0;
+  /// Of the first sample, on the radio's clock.
+  std::optional<int64_t> time_ns = std::nullopt;
+  /// Samples were lost after these.
+  bool overflow = false;
+};
+
+/// One receive channel, with automatic gain off. Every result is what the radio really did, not
+/// what was asked. Calls come from one thread at a time.
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  virtual const Capabilities& capabilities() const = 0;
+
+  /// Called once, before anything below.
+  virtual absl::StatusOr<Stream> OpenStream(double sample_rate_hz) = 0;
+  /// Only while stopped.
+  virtual absl::StatusOr<Tuned> Tune(double center_hz, double oscillator_offset_hz,
+                                     double gain_db) = 0;
+  /// True if there is no sensor.
+  virtual absl::StatusOr<bool> IsLocked() = 0;
+  /// Starts the samples, and gives the radio's time if it keeps one.
+  virtual absl::StatusOr<std::optional<int64_t>> Start() = 0;
+  /// `samples` has room for `Stream::packet_samples`.
+  virtual absl::StatusOr<Packet> Receive(void* samples, double timeout_s) = 0;
+  virtual absl::Status Stop() = 0;
+};
+
+/// Runs a call into a driver, whose exception becomes the error "cannot <action>: ...".
+template <typename Result, typename Call>
+Result Guarded(const char* action, const Call& call) {
+  try {
+    return call();
+  } catch (const std::exception& error) {
+    return absl::UnavailableError(std::string("cannot ") + action + ": " + error.what());
+  }
+}
+
+/// For a query that a radio may not support.
+template <typename Result, typename Call>
+Result OrDefault(Result fallback, const Call& call) {
+  try {
+    return call();
+  } catch (const std::exception&) {
+    return fallback;
+  }
+}
+
+/// For a setting that a radio may not have.
+template <typename Call>
+void IfSupported(const Call& call) {
+  Guarded<absl::Status>("", [&] {
+    call();
+    return absl::OkStatus();
+  }).IgnoreError();
+}
+
+}  // namespace emiscan::sdr::radio

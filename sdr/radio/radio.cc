@@ -1,0 +1,219 @@
+#include "sdr/radio/radio.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/quantity.h"
+#include "base/status.h"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+/// A segment has one calibration, so it ends before the table has changed by more than this.
+constexpr double kCalibrationStepDb = 0.25;
+constexpr double kMostSegments = 20'000;
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<Radio>> Radio::Open(const Configuration& configuration) {
+  EMISCAN_RETURN_IF_ERROR(configuration.Validate());
+  EMISCAN_ASSIGN_OR_RETURN(OpenedDevice device,
+                           OpenDevice(configuration.address, configuration.device));
+  return Create(std::move(device), configuration);
+}
+
+absl::StatusOr<std::shared_ptr<Radio>> Radio::Create(OpenedDevice device,
+                                                     const Configuration& configuration) {
+  std::shared_ptr<Radio> radio(new Radio(std::move(device), configuration));
+  EMISCAN_RETURN_IF_ERROR(radio->SetUp());
+  return radio;
+}
+
+Radio::Radio(OpenedDevice device, Configuration configuration)
+    : device_(std::move(device)),
+      configuration_(std::move(configuration)),
+      capabilities_(device_.device->capabilities()),
+      wanted_(configuration_.wanted) {}
+
+absl::Status Radio::SetUp() {
+  const double center_hz = configuration_.center_hz.value_or(0);
+  const bool is_around_center = wanted_.empty();
+  if (is_around_center) wanted_ = {{center_hz, center_hz}};
+  const double bandwidth_hz = WidestBandwidthHz(wanted_, configuration_.band);
+  capabilities_.flat_fraction = configuration_.flat_fraction.value_or(capabilities_.flat_fraction);
+  EMISCAN_RETURN_IF_ERROR(ChooseGain());
+
+  const double rate_hz = configuration_.sample_rate_hz.value_or(
+      is_around_center ? capabilities_.good_rates_hz.back() : ChooseRateHz(bandwidth_hz));
+  EMISCAN_ASSIGN_OR_RETURN(stream_, device_.device->OpenStream(rate_hz));
+  if (!(stream_.sample_rate_hz >= 1e3 && stream_.sample_rate_hz <= 1e10) ||
+      stream_.packet_samples == 0) {
+    return absl::UnavailableError(absl::StrCat(listing().name,
+                                               " gave no usable stream when asked for ",
+                                               FormatRate(rate_hz), "; give another --rate"));
+  }
+  EMISCAN_RETURN_IF_ERROR(Probe(bandwidth_hz));
+  if (is_around_center) {
+    const Ranges seen = SegmentAt(passband_, center_hz, bandwidth_hz).ranges;
+    if (!seen.empty()) wanted_ = {Hull(seen)};
+  }
+  EMISCAN_RETURN_IF_ERROR(CheckCoverage());
+  capture_ = std::make_unique<Capture>(*device_.device, stream_, configuration_.settle_s);
+  return absl::OkStatus();
+}
+
+absl::Status Radio::ChooseGain() {
+  const std::optional<double>& asked_db = configuration_.gain_db;
+  if (asked_db && (*asked_db < lowest_gain_db() || *asked_db > highest_gain_db())) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s has gains from %g to %g dB, not %g dB; give another --gain",
+                        listing().name, lowest_gain_db(), highest_gain_db(), *asked_db));
+  }
+  if (const std::optional<CalibrationTable>& table = configuration_.calibration) {
+    if (!table->serial.empty() && !listing().serial.empty() && table->serial != listing().serial) {
+      return absl::FailedPreconditionError(absl::StrFormat(
+          "the calibration table is of the radio with serial %s, but this one is %s; calibrate it, "
+          "or delete the table's serial line",
+          table->serial, listing().serial));
+    }
+    capabilities_.lowest_gain_db = std::max(lowest_gain_db(), table->lowest_gain_db());
+    capabilities_.highest_gain_db = std::min(highest_gain_db(), table->highest_gain_db());
+  }
+  gain_db_ = asked_db.value_or(
+      std::min(std::max(capabilities_.initial_gain_db, lowest_gain_db()), highest_gain_db()));
+  return absl::OkStatus();
+}
+
+double Radio::ChooseRateHz(double bandwidth_hz) const {
+  const dsp::FrequencyRange span = Hull(wanted_);
+  for (const double rate_hz : capabilities_.good_rates_hz) {
+    const Stream hoped = {.sample_rate_hz = rate_hz, .mixer_range_hz = 4 * rate_hz};
+    Passband passband = ChoosePassband(capabilities_, hoped, bandwidth_hz);
+    passband.tunable = {0, kEndless};
+    if (Difference({span}, PlanOneTuning(passband, {span}, bandwidth_hz).ranges).empty()) {
+      return rate_hz;
+    }
+  }
+  return capabilities_.good_rates_hz.back();
+}
+
+absl::Status Radio::Probe(double bandwidth_hz) {
+  passband_ = ChoosePassband(capabilities_, stream_, bandwidth_hz);
+  const double center_hz = std::clamp(Hull(wanted_).start_hz + passband_.half_width_hz,
+                                      passband_.tunable.start_hz, passband_.tunable.stop_hz);
+  const double offset_hz = OscillatorOffsetHz(center_hz);
+  EMISCAN_ASSIGN_OR_RETURN(const Tuned tuned, device_.device->Tune(center_hz, offset_hz, gain_db_));
+  const double error_hz = std::max(std::abs(tuned.center_hz - center_hz),
+                                   std::abs(tuned.oscillator_hz - center_hz - offset_hz));
+  if (error_hz > std::abs(offset_hz) / 4) {
+    capabilities_.has_digital_mixer = false;
+    passband_ = ChoosePassband(capabilities_, stream_, bandwidth_hz);
+  }
+  gain_db_ = tuned.gain_db;
+  if (tuned.full_scale_dbuv) level_source_ = LevelSource::kPowerReference;
+  if (configuration_.calibration) level_source_ = LevelSource::kTable;
+  if (configuration_.full_scale_dbuv) level_source_ = LevelSource::kFullScale;
+  return absl::OkStatus();
+}
+
+absl::Status Radio::CheckCoverage() const {
+  const Ranges tunable = Intersection(wanted_, {passband_.tunable});
+  if (tunable.empty()) return absl::OutOfRangeError(WhyNotCovered(Hull(wanted_)));
+  const dsp::FrequencyRange span = Hull(tunable);
+  double width_hz = 0;
+  for (const dsp::FrequencyRange& range : tunable) width_hz += range.stop_hz - range.start_hz;
+  const Ranges sides =
+      passband_.Offsets(WidestBandwidthHz({{span.start_hz, span.start_hz}}, configuration_.band));
+  if (sides.empty()) return absl::InvalidArgumentError(WhyNotCovered(span));
+  if (width_hz / (sides.front().stop_hz - sides.front().start_hz) > kMostSegments) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("at %s, %s takes over %g tunings; give a higher --rate or a narrower span",
+                        FormatRate(sample_rate_hz()), FormatRange(span), kMostSegments));
+  }
+  if (const std::optional<CalibrationTable>& table = configuration_.calibration) {
+    EMISCAN_RETURN_IF_ERROR(table->FullScaleDbuv(span.start_hz, gain_db_).status());
+    EMISCAN_RETURN_IF_ERROR(table->FullScaleDbuv(span.stop_hz, gain_db_).status());
+  }
+  return absl::OkStatus();
+}
+
+std::unique_ptr<Take> Radio::Queue(const TakeRequest& request) {
+  return std::make_unique<Take>(shared_from_this(), request);
+}
+
+std::vector<Segment> Radio::Plan(const Ranges& wanted, double slack) const {
+  PlanOptions options = {configuration_.band, slack};
+  if (const std::optional<CalibrationTable>& table = configuration_.calibration) {
+    options.reach_hz = [&](double start_hz) {
+      return table->SteadyUpToHz(start_hz, kCalibrationStepDb);
+    };
+  }
+  return PlanSegments(passband_, wanted, options);
+}
+
+std::string Radio::WhyNotCovered(const dsp::FrequencyRange& range) const {
+  if (Intersection({range}, {passband_.tunable}).empty()) {
+    return absl::StrFormat(
+        "%s is outside the %s that %s tunes; change the span, or use another radio there",
+        FormatRange(range), FormatRange(passband_.tunable), listing().name);
+  }
+  const double bandwidth_hz = WidestBandwidthHz({range}, configuration_.band);
+  if (passband_.Offsets(bandwidth_hz).empty()) {
+    return absl::StrFormat(
+        "%s cannot be measured at %s, a rate too low for the %s bandwidth; give a --rate of %s or "
+        "more, or a narrower filter with --band",
+        FormatRange(range), FormatRate(sample_rate_hz()), FormatFrequency(bandwidth_hz),
+        FormatRate(8 * bandwidth_hz));
+  }
+  return absl::StrFormat("%s did not tune to %s; check that it works there", listing().name,
+                         FormatRange(range));
+}
+
+std::string Radio::AdviceOnGaps(const TakeReport& report) const {
+  const double arrived = static_cast<double>(report.samples + 1) /
+                         static_cast<double>(report.samples + report.lost_samples + 1);
+  const double most_hz = sample_rate_hz() * std::clamp(0.8 * arrived, 0.125, 0.51);
+  const std::vector<double>& rates_hz = capabilities_.good_rates_hz;
+  const auto above = std::ranges::upper_bound(rates_hz, most_hz);
+  const double rate_hz = above == rates_hz.begin() ? sample_rate_hz() / 2 : *std::prev(above);
+  return absl::StrFormat("the computer or its link cannot keep up with %s; try --rate %gMHz",
+                         FormatRate(sample_rate_hz()), rate_hz / 1e6);
+}
+
+std::string Radio::Description() const {
+  return absl::StrFormat("%s%s, %s, gain %g dB", listing().name,
+                         listing().serial.empty() ? "" : " (serial " + listing().serial + ")",
+                         FormatRate(sample_rate_hz()), gain_db_);
+}
+
+double Radio::OscillatorOffsetHz(double center_hz) const {
+  const double offset_hz = passband_.oscillator_offset_hz;
+  return center_hz + offset_hz <= passband_.tunable.stop_hz ? offset_hz : -offset_hz;
+}
+
+absl::StatusOr<std::optional<double>> Radio::FullScaleDbuv(const Ranges& ranges,
+                                                           const Tuned& tuned) const {
+  if (configuration_.full_scale_dbuv)
+    return *configuration_.full_scale_dbuv + gain_db_ - tuned.gain_db;
+  if (!configuration_.calibration) return tuned.full_scale_dbuv;
+  const Ranges measured = Intersection(wanted_, ranges);
+  const dsp::FrequencyRange hull = Hull(measured.empty() ? ranges : measured);
+  return configuration_.calibration->FullScaleDbuv((hull.start_hz + hull.stop_hz) / 2,
+                                                   tuned.gain_db);
+}
+
+absl::StatusOr<std::unique_ptr<Source>> OpenRadioSource(const Configuration& configuration) {
+  EMISCAN_ASSIGN_OR_RETURN(const std::shared_ptr<Radio> radio, Radio::Open(configuration));
+  const double bandwidth_hz = WidestBandwidthHz(radio->wanted(), configuration.band);
+  const Segment segment = configuration.center_hz
+                              ? SegmentAt(radio->passband(), *configuration.center_hz, bandwidth_hz)
+                              : PlanOneTuning(radio->passband(), radio->wanted(), bandwidth_hz);
+  std::unique_ptr<Take> take = radio->Queue({segment, radio->gain_db()});
+  EMISCAN_RETURN_IF_ERROR(take->Begin());
+  return take;
+}
+
+}  // namespace emiscan::sdr::radio

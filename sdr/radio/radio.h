@@ -1,0 +1,137 @@
+// An open radio, from which tuned and settled stretches of samples are taken.
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "sdr/radio/capture.h"
+#include "sdr/radio/configuration.h"
+#include "sdr/radio/factory.h"
+#include "sdr/radio/scan_plan.h"
+#include "sdr/source.h"
+
+namespace emiscan::sdr::radio {
+
+/// Values this near full scale count as clipped; an 8-bit converter's rail is at 0.992.
+inline constexpr float kClipLevel = 0.98F;
+inline constexpr double kEndless = std::numeric_limits<double>::infinity();
+
+enum class LevelSource { kNone, kFullScale, kTable, kPowerReference };
+
+struct TakeRequest {
+  Segment segment;
+  double gain_db = 0;
+  double duration_s = kEndless;
+  /// Fail with ABORTED at once, since the take is going to be repeated.
+  bool abort_on_gap = false;
+  bool abort_on_clipping = false;
+};
+
+/// What has happened in a take so far.
+struct TakeReport {
+  Tuned tuned;
+  uint64_t samples = 0;
+  uint64_t gaps = 0;
+  uint64_t lost_samples = 0;
+  uint64_t clipped_values = 0;
+  float peak_value = 0;
+};
+
+class Radio;
+
+/// The samples of one tuning. Takes are read in the order in which they were queued; ending one
+/// ends those before it.
+class Take : public Source {
+ public:
+  Take(std::shared_ptr<Radio> radio, TakeRequest request);
+  ~Take() override;
+
+  /// Waits until the radio has tuned and settled. Only then is info() known. Its usable ranges are
+  /// the segment's, less whatever the real tuning misses; if that is all, this is OUT_OF_RANGE.
+  absl::Status Begin();
+
+  const StreamInfo& info() const override { return info_; }
+  absl::Status Read(size_t max_samples, Block& block) override;
+  std::vector<dsp::Caveat> caveats() const override;
+
+  const TakeRequest& request() const { return request_; }
+  const TakeReport& report() const { return report_; }
+
+ private:
+  /// Copies up to the next gap.
+  absl::StatusOr<size_t> CopySlots(size_t max_samples, std::byte* bytes, Block& block);
+
+  std::shared_ptr<Radio> radio_;
+  TakeRequest request_;
+  uint64_t total_samples_;
+  uint64_t job_;
+  size_t read_of_slot_ = 0;
+  StreamInfo info_;
+  TakeReport report_;
+};
+
+class Radio : public std::enable_shared_from_this<Radio> {
+ public:
+  static absl::StatusOr<std::shared_ptr<Radio>> Open(const Configuration& configuration);
+  static absl::StatusOr<std::shared_ptr<Radio>> Create(OpenedDevice device,
+                                                       const Configuration& configuration);
+
+  /// The radio starts on it as soon as the takes before it have been received.
+  std::unique_ptr<Take> Queue(const TakeRequest& request);
+
+  /// Segments for as much of `wanted` as the radio covers. `slack` is as in PlanOptions.
+  std::vector<Segment> Plan(const Ranges& wanted, double slack = kDefaultSlack) const;
+  /// Why no segment covers a range, and the mend.
+  std::string WhyNotCovered(const dsp::FrequencyRange& range) const;
+  /// What to do about lost samples, given the share of them that did arrive.
+  std::string AdviceOnGaps(const TakeReport& report) const;
+
+  const Listing& listing() const { return device_.listing; }
+  /// The configuration's, or what one tuning sees around its centre.
+  const Ranges& wanted() const { return wanted_; }
+  const Passband& passband() const { return passband_; }
+  double sample_rate_hz() const { return stream_.sample_rate_hz; }
+  dsp::Encoding encoding() const { return capabilities_.encoding; }
+  /// The gain that was set, and to which --full-scale and dBFS refer.
+  double gain_db() const { return gain_db_; }
+  /// The gains that can be set and, with a table, are calibrated.
+  double lowest_gain_db() const { return capabilities_.lowest_gain_db; }
+  double highest_gain_db() const { return capabilities_.highest_gain_db; }
+  LevelSource level_source() const { return level_source_; }
+  /// "B200 (serial 30F1234), 30.72 MS/s, gain 20 dB".
+  std::string Description() const;
+
+ private:
+  friend class Take;
+
+  Radio(OpenedDevice device, Configuration configuration);
+  absl::Status SetUp();
+  absl::Status ChooseGain();
+  double ChooseRateHz(double bandwidth_hz) const;
+  /// Tunes once, to learn the real gain and whether the oscillator really stands off.
+  absl::Status Probe(double bandwidth_hz);
+  absl::Status CheckCoverage() const;
+  double OscillatorOffsetHz(double center_hz) const;
+  absl::StatusOr<std::optional<double>> FullScaleDbuv(const Ranges& ranges,
+                                                      const Tuned& tuned) const;
+
+  OpenedDevice device_;
+  Configuration configuration_;
+  Capabilities capabilities_;
+  Ranges wanted_;
+  Stream stream_;
+  Passband passband_;
+  double gain_db_ = 0;
+  LevelSource level_source_ = LevelSource::kNone;
+  std::unique_ptr<Capture> capture_;
+};
+
+/// An endless stream of the one tuning that covers most of `configuration.wanted`. Its usable
+/// ranges say what it does cover. It keeps the radio open.
+absl::StatusOr<std::unique_ptr<Source>> OpenRadioSource(const Configuration& configuration);
+
+}  // namespace emiscan::sdr::radio

@@ -1,0 +1,51 @@
+#include "sdr/radio/sigmf_metadata.h"
+
+#include <bit>
+
+#include "nlohmann/json.hpp"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// A driver may give its radio's name in any encoding.
+std::string TextOf(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace
+
+std::string SigmfGlobal(const Radio& radio) {
+  const std::string type = radio.encoding() == dsp::Encoding::kInt16 ? "ci16" : "cf32";
+  const Json extension = {{"name", "emiscan"}, {"version", "1.0.0"}, {"optional", true}};
+  return TextOf({
+      {"core:version", "1.0.0"},
+      {"core:datatype", type + (std::endian::native == std::endian::little ? "_le" : "_be")},
+      {"core:sample_rate", radio.sample_rate_hz()},
+      {"core:hw", radio.Description()},
+      {"core:recorder", "emiscan"},
+      {"core:extensions", Json::array({extension})},
+      {"emiscan:clip_level", kClipLevel},
+  });
+}
+
+std::string SigmfCapture(const Block& block, uint64_t first_sample, double gain_db,
+                         absl::Time time) {
+  Json capture = {
+      {"core:sample_start", first_sample},
+      {"core:frequency", block.tuning.center_hz},
+      {"core:datetime", absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", time, absl::UTCTimeZone())},
+      {"emiscan:gain_db", gain_db},
+      {"emiscan:gap", block.boundary == Boundary::kGap},
+      {"emiscan:usable_hz", Json::array()},
+  };
+  for (const dsp::FrequencyRange& range : block.tuning.usable) {
+    capture["emiscan:usable_hz"].push_back(Json::array({range.start_hz, range.stop_hz}));
+  }
+  if (block.lost_samples > 0) capture["emiscan:lost_samples"] = block.lost_samples;
+  if (block.tuning.full_scale_db) capture["emiscan:full_scale_dbuv"] = *block.tuning.full_scale_db;
+  return TextOf(capture);
+}
+
+}  // namespace emiscan::sdr::radio

@@ -1,0 +1,131 @@
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "sdr/radio/radio.h"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+constexpr double kDefaultRadioDwellS = 1;
+/// A read returns after this much, so that live displays and cancelling stay prompt.
+constexpr double kLongestReadS = 0.1;
+
+absl::Status RadioFailure(const Radio& radio, const absl::Status& status) {
+  return {status.code(), absl::StrCat(radio.listing().name, ": ", status.message(),
+                                      "; check its cable and power, and measure again")};
+}
+
+absl::Status MeasureLevels(Block& block) {
+  std::vector<float> values(block.samples().value_count());
+  dsp::ToFloat(block.samples(), values.data());
+  block.peak_value = 0;
+  block.clipped_values = 0;
+  for (const float value : values) {
+    if (!std::isfinite(value)) return absl::DataLossError("the radio's driver gave a NaN");
+    block.peak_value = std::max(block.peak_value, std::abs(value));
+    block.clipped_values += std::abs(value) >= kClipLevel ? 1 : 0;
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Take::Take(std::shared_ptr<Radio> radio, TakeRequest request)
+    : radio_(std::move(radio)),
+      request_(std::move(request)),
+      total_samples_(static_cast<uint64_t>(
+          std::clamp(std::ceil(request_.duration_s * radio_->sample_rate_hz()), 1.0, 0x1p62))),
+      job_(radio_->capture_->Queue({request_.segment.center_hz,
+                                    radio_->OscillatorOffsetHz(request_.segment.center_hz),
+                                    request_.gain_db, total_samples_})) {}
+
+Take::~Take() { radio_->capture_->Abandon(job_); }
+
+absl::Status Take::Begin() {
+  const Slot& slot = radio_->capture_->Front(job_);
+  if (!slot.status.ok()) return RadioFailure(*radio_, slot.status);
+  report_.tuned = slot.tuned;
+  const Segment& segment = request_.segment;
+  Tuning& tuning = info_.tuning;
+  tuning.center_hz = slot.tuned.center_hz;
+  tuning.usable =
+      Intersection(segment.ranges, radio_->passband().Usable(slot.tuned, segment.bandwidth_hz));
+  if (tuning.usable.empty()) {
+    return absl::OutOfRangeError(
+        radio_->WhyNotCovered(Hull(segment.ranges.empty() ? radio_->wanted() : segment.ranges)));
+  }
+  const absl::StatusOr<std::optional<double>> full_scale =
+      radio_->FullScaleDbuv(tuning.usable, slot.tuned);
+  if (!full_scale.ok()) return absl::FailedPreconditionError(full_scale.status().message());
+  tuning.full_scale_db = *full_scale;
+  info_.sample_rate_hz = radio_->sample_rate_hz();
+  if (request_.duration_s == kEndless) {
+    info_.default_dwell_s = kDefaultRadioDwellS;
+  } else {
+    info_.total_samples = total_samples_;
+  }
+  info_.description =
+      absl::StrCat(radio_->Description(), ", at ", FormatFrequency(tuning.center_hz));
+  return absl::OkStatus();
+}
+
+absl::Status Take::Read(size_t max_samples, Block& block) {
+  const auto wanted = std::min<size_t>({max_samples, total_samples_ - report_.samples,
+                                        static_cast<size_t>(kLongestReadS * info_.sample_rate_hz)});
+  block.tuning = info_.tuning;
+  block.boundary = Boundary::kNone;
+  block.lost_samples = 0;
+  auto* bytes = static_cast<std::byte*>(block.Prepare(wanted, radio_->encoding(), true));
+  EMISCAN_ASSIGN_OR_RETURN(const size_t count, CopySlots(wanted, bytes, block));
+  block.Truncate(count);
+  EMISCAN_RETURN_IF_ERROR(MeasureLevels(block));
+  report_.gaps += block.boundary == Boundary::kGap ? 1 : 0;
+  report_.lost_samples += block.lost_samples;
+  block.time_s = static_cast<double>(report_.samples + report_.lost_samples) / info_.sample_rate_hz;
+  report_.samples += count;
+  report_.clipped_values += block.clipped_values;
+  report_.peak_value = std::max(report_.peak_value, block.peak_value);
+  if ((request_.abort_on_gap && report_.gaps > 0) ||
+      (request_.abort_on_clipping && report_.clipped_values > 0)) {
+    radio_->capture_->Abandon(job_);
+    return absl::AbortedError("the take is spoiled");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<size_t> Take::CopySlots(size_t max_samples, std::byte* bytes, Block& block) {
+  size_t done = 0;
+  while (done < max_samples) {
+    const Slot& slot = radio_->capture_->Front(job_);
+    const bool starts_run = slot.follows_gap && read_of_slot_ == 0;
+    if (done > 0 && (starts_run || !slot.status.ok())) break;
+    if (!slot.status.ok()) return RadioFailure(*radio_, slot.status);
+    if (starts_run) {
+      block.boundary = Boundary::kGap;
+      block.lost_samples = slot.lost_samples;
+    }
+    const dsp::SampleSpan part = slot.samples.Subspan(
+        read_of_slot_, std::min(slot.samples.count - read_of_slot_, max_samples - done));
+    std::memcpy(bytes + done * part.bytes_per_sample(), part.data,
+                part.count * part.bytes_per_sample());
+    done += part.count;
+    read_of_slot_ += part.count;
+    if (read_of_slot_ == slot.samples.count) {
+      read_of_slot_ = 0;
+      radio_->capture_->Pop();
+    }
+  }
+  return done;
+}
+
+std::vector<dsp::Caveat> Take::caveats() const {
+  if (report_.gaps == 0) return {};
+  return {{dsp::CaveatKind::kNote, radio_->AdviceOnGaps(report_)}};
+}
+
+}  // namespace emiscan::sdr::radio

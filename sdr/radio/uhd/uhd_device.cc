@@ -1,0 +1,258 @@
+#include "sdr/radio/uhd/uhd_device.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <uhd/device.hpp>
+#include <uhd/property_tree.hpp>
+#include <uhd/usrp/multi_usrp.hpp>
+#include <uhd/utils/log.hpp>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "sdr/radio/device_checks.h"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+using uhd::usrp::multi_usrp;
+
+/// What USB 3 and an ordinary computer sustain with 16-bit samples.
+constexpr double kHighestUsrpRateHz = 30.72e6;
+constexpr double kLowestUsrpRateHz = 0.9e6;
+constexpr double kNanosecondsPerSecond = 1e9;
+
+/// UHD's notices would bury the results; its warnings are worth reading.
+void QuietenUhd() {
+  if (std::getenv("UHD_LOG_CONSOLE_LEVEL") == nullptr) {
+    uhd::log::set_console_level(uhd::log::warning);
+  }
+}
+
+bool HasName(const std::vector<std::string>& names, const std::string& name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+class UhdDevice : public Device {
+ public:
+  UhdDevice(multi_usrp::sptr usrp, size_t channel) : usrp_(std::move(usrp)), channel_(channel) {}
+
+  absl::Status SetUp(const DeviceOptions& options) {
+    EMISCAN_RETURN_IF_ERROR(CheckChannel(channel_, usrp_->get_rx_num_channels()));
+    if (!options.clock.empty()) EMISCAN_RETURN_IF_ERROR(SetClock(options.clock));
+    if (!options.antenna.empty()) {
+      EMISCAN_ASSIGN_OR_RETURN(
+          const std::string antenna,
+          MatchChoice("antenna", options.antenna, usrp_->get_rx_antennas(channel_)));
+      usrp_->set_rx_antenna(antenna, channel_);
+    }
+    IfSupported([&] { usrp_->set_rx_agc(false, channel_); });
+    const uhd::freq_range_t frequencies = usrp_->get_fe_rx_freq_range(channel_);
+    capabilities_.frequencies = {std::max(0.0, frequencies.start()), frequencies.stop()};
+    capabilities_.good_rates_hz = GoodRatesHz();
+    const uhd::gain_range_t gains =
+        OrDefault(uhd::gain_range_t(0.0, 0.0), [&] { return usrp_->get_rx_gain_range(channel_); });
+    capabilities_.lowest_gain_db = gains.start();
+    capabilities_.highest_gain_db = gains.stop();
+    capabilities_.initial_gain_db = OrDefault(0.0, [&] { return usrp_->get_rx_gain(channel_); });
+    capabilities_.has_lock_sensor = OrDefault(
+        false, [&] { return HasName(usrp_->get_rx_sensor_names(channel_), "lo_locked"); });
+    capabilities_.has_digital_mixer = MixerRangeHz() > 0;
+    return absl::OkStatus();
+  }
+
+  const Capabilities& capabilities() const override { return capabilities_; }
+
+  absl::StatusOr<Stream> OpenStream(double sample_rate_hz) override {
+    return Guarded<absl::StatusOr<Stream>>("set the radio's sample rate", [&] {
+      usrp_->set_rx_rate(sample_rate_hz, channel_);
+      Stream stream;
+      stream.sample_rate_hz = usrp_->get_rx_rate(channel_);
+      stream.mixer_range_hz = MixerRangeHz();
+      stream.analog_bandwidth_hz = OpenAnalogFilter(stream);
+      uhd::stream_args_t arguments("sc16", "sc16");
+      arguments.channels = {channel_};
+      streamer_ = usrp_->get_rx_stream(arguments);
+      stream.packet_samples = packet_samples_ = streamer_->get_max_num_samps();
+      return stream;
+    });
+  }
+
+  absl::StatusOr<Tuned> Tune(double center_hz, double oscillator_offset_hz,
+                             double gain_db) override {
+    return Guarded<absl::StatusOr<Tuned>>("tune the radio", [&] {
+      const uhd::tune_result_t result = usrp_->set_rx_freq(
+          oscillator_offset_hz == 0 ? uhd::tune_request_t(center_hz)
+                                    : uhd::tune_request_t(center_hz, oscillator_offset_hz),
+          channel_);
+      Tuned tuned = {usrp_->get_rx_freq(channel_), result.actual_rf_freq, gain_db};
+      if (capabilities_.highest_gain_db > capabilities_.lowest_gain_db) {
+        usrp_->set_rx_gain(gain_db, channel_);
+        tuned.gain_db = usrp_->get_rx_gain(channel_);
+      }
+      if (OrDefault(false, [&] { return usrp_->has_rx_power_reference(channel_); })) {
+        tuned.full_scale_dbuv = usrp_->get_rx_power_reference(channel_) + kDbuvAtZeroDbm;
+      }
+      return tuned;
+    });
+  }
+
+  absl::StatusOr<bool> IsLocked() override {
+    return Guarded<absl::StatusOr<bool>>("read the radio's lock sensor", [&] {
+      return !capabilities_.has_lock_sensor ||
+             usrp_->get_rx_sensor("lo_locked", channel_).to_bool();
+    });
+  }
+
+  absl::StatusOr<std::optional<int64_t>> Start() override {
+    return Guarded<absl::StatusOr<std::optional<int64_t>>>("start the radio's stream", [&] {
+      uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
+      command.stream_now = true;
+      streamer_->issue_stream_cmd(command);
+      // A radio without a clock reads zero.
+      const auto now_ns = OrDefault<int64_t>(
+          0, [&] { return usrp_->get_time_now().to_ticks(kNanosecondsPerSecond); });
+      return now_ns > 0 ? std::optional(now_ns) : std::nullopt;
+    });
+  }
+
+  // One packet a call, so that no jump in time hides inside a buffer.
+  absl::StatusOr<Packet> Receive(void* samples, double timeout_s) override {
+    using Metadata = uhd::rx_metadata_t;
+    return Guarded<absl::StatusOr<Packet>>("receive", [&]() -> absl::StatusOr<Packet> {
+      Packet packet = {streamer_->recv(samples, packet_samples_, metadata_, timeout_s, true)};
+      if (packet.count > 0 && metadata_.has_time_spec) {
+        packet.time_ns = metadata_.time_spec.to_ticks(kNanosecondsPerSecond);
+      }
+      switch (metadata_.error_code) {
+        case Metadata::ERROR_CODE_NONE:
+        case Metadata::ERROR_CODE_TIMEOUT:
+          return packet;
+        case Metadata::ERROR_CODE_OVERFLOW:
+          packet.overflow = true;
+          return packet;
+        case Metadata::ERROR_CODE_BAD_PACKET:
+        case Metadata::ERROR_CODE_ALIGNMENT:
+          return Packet{.overflow = true};
+        default:
+          return absl::UnavailableError("the radio's stream broke: " + metadata_.strerror());
+      }
+    });
+  }
+
+  absl::Status Stop() override {
+    return Guarded<absl::Status>("stop the radio's stream", [&] {
+      streamer_->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+      return absl::OkStatus();
+    });
+  }
+
+ private:
+  absl::Status SetClock(const std::string& wanted) {
+    EMISCAN_ASSIGN_OR_RETURN(const std::string clock,
+                             MatchChoice("clock", wanted, usrp_->get_clock_sources(0)));
+    usrp_->set_clock_source(clock);
+    if (clock == "internal" || !HasName(usrp_->get_mboard_sensor_names(0), "ref_locked")) {
+      return absl::OkStatus();
+    }
+    return AwaitLock([&] { return usrp_->get_mboard_sensor("ref_locked", 0).to_bool(); },
+                     kReferenceUnlocked);
+  }
+
+  /// Whether the master clock follows the sample rate, as on a B200.
+  bool HasAutomaticClock() const {
+    return OrDefault(false, [&] {
+      const uhd::property_tree::sptr tree = usrp_->get_tree();
+      const uhd::fs_path path = "/mboards/0/auto_tick_rate";
+      return tree->exists(path) && tree->access<bool>(path).get();
+    });
+  }
+
+  std::vector<double> GoodRatesHz() const {
+    if (HasAutomaticClock()) return {0.96e6, 1.92e6, 3.84e6, 7.68e6, 15.36e6, kHighestUsrpRateHz};
+    const uhd::meta_range_t offered = usrp_->get_rx_rates(channel_);
+    const double clock_hz = OrDefault(0.0, [&] { return usrp_->get_master_clock_rate(0); });
+    const auto is_offered = [&](double rate_hz) {
+      return std::ranges::any_of(offered, [&](const uhd::range_t& range) {
+        return range.start() - 1 <= rate_hz && rate_hz <= range.stop() + 1;
+      });
+    };
+    // Decimating by a multiple of four ends in both half-band filters; an odd factor droops.
+    std::vector<double> rates_hz;
+    for (int decimation = 1024; decimation >= 2; decimation -= decimation > 4 ? 4 : 2) {
+      const double rate_hz = clock_hz / decimation;
+      if (kLowestUsrpRateHz <= rate_hz && rate_hz <= kHighestUsrpRateHz && is_offered(rate_hz)) {
+        rates_hz.push_back(rate_hz);
+      }
+    }
+    if (!rates_hz.empty()) return rates_hz;
+    for (const uhd::range_t& range : offered) {
+      if (range.start() <= kHighestUsrpRateHz) {
+        rates_hz.push_back(std::min(range.stop(), kHighestUsrpRateHz));
+      }
+    }
+    std::ranges::sort(rates_hz);
+    if (rates_hz.empty()) rates_hz.push_back(kHighestUsrpRateHz);
+    return rates_hz;
+  }
+
+  /// The overall range exceeds the front end's by the digital mixer's, which spans the clock rate.
+  double MixerRangeHz() const {
+    return OrDefault(0.0, [&] {
+      const double excess_hz =
+          usrp_->get_rx_freq_range(channel_).stop() - usrp_->get_fe_rx_freq_range(channel_).stop();
+      return excess_hz > 0 ? usrp_->get_master_clock_rate(0) : 0;
+    });
+  }
+
+  /// Opens the analog filter far enough for an offset oscillator, and gives its width.
+  double OpenAnalogFilter(const Stream& stream) {
+    IfSupported([&] {
+      const double wanted_hz = (stream.mixer_range_hz > 0 ? 3 : 1) * stream.sample_rate_hz;
+      const uhd::meta_range_t widths = usrp_->get_rx_bandwidth_range(channel_);
+      if (widths.stop() > widths.start()) usrp_->set_rx_bandwidth(widths.clip(wanted_hz), channel_);
+    });
+    return OrDefault(0.0, [&] { return usrp_->get_rx_bandwidth(channel_); });
+  }
+
+  multi_usrp::sptr usrp_;
+  size_t channel_;
+  Capabilities capabilities_;
+  uhd::rx_streamer::sptr streamer_;
+  size_t packet_samples_ = 0;
+  uhd::rx_metadata_t metadata_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<Listing>> FindUhdDevices(const std::string& arguments) {
+  return Guarded<absl::StatusOr<std::vector<Listing>>>("look for USRPs", [&] {
+    QuietenUhd();
+    std::vector<Listing> listings;
+    for (const uhd::device_addr_t& found : uhd::device::find(arguments, uhd::device::USRP)) {
+      const std::string type = found.get("type", "soapy");
+      Listing listing = {"uhd:type=" + type, found.get("product", found.get("label", type)),
+                         found.get("serial", "")};
+      for (const char* key : {"driver", "addr", "serial"}) {
+        if (!found.get(key, "").empty())
+          absl::StrAppend(&listing.address, ",", key, "=", found[key]);
+      }
+      listings.push_back(std::move(listing));
+    }
+    return listings;
+  });
+}
+
+absl::StatusOr<std::unique_ptr<Device>> OpenUhdDevice(const std::string& arguments,
+                                                      const DeviceOptions& options) {
+  using Result = absl::StatusOr<std::unique_ptr<Device>>;
+  return Guarded<Result>("open the radio", [&]() -> Result {
+    auto device = std::make_unique<UhdDevice>(multi_usrp::make(arguments), options.channel);
+    EMISCAN_RETURN_IF_ERROR(device->SetUp(options));
+    return device;
+  });
+}
+
+}  // namespace emiscan::sdr::radio
