@@ -125,6 +125,15 @@ std::string CalibrationTable::ToCsv() const {
   return text;
 }
 
+absl::Status CalibrationTable::CheckIsOf(const std::string& radio_serial) const {
+  if (serial.empty() || radio_serial.empty() || serial == radio_serial) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrFormat("the calibration table is of the radio with serial %s, but this one is %s; "
+                      "give it a table of "
+                      "its own, or delete the table's serial line",
+                      serial, radio_serial));
+}
+
 void CalibrationTable::Add(const CalibrationPoint& point) {
   by_gain_[std::round(point.gain_db * 100) / 100][point.frequency_hz] = point.full_scale_dbuv;
 }

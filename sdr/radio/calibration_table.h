@@ -27,6 +27,9 @@ class CalibrationTable {
   /// Replaces a point of the same frequency and gain.
   void Add(const CalibrationPoint& point);
 
+  /// Refuses a radio that is known to be another.
+  absl::Status CheckIsOf(const std::string& radio_serial) const;
+
   /// These need a point.
   double lowest_gain_db() const { return by_gain_.begin()->first; }
   double highest_gain_db() const { return by_gain_.rbegin()->first; }

@@ -29,9 +29,11 @@ absl::Status Configuration::Validate() const {
         CheckWithin("--stop", range.stop_hz, range.start_hz, kHighestRadioFrequencyHz, " Hz"));
   }
   EMISCAN_RETURN_IF_ERROR(CheckWithin("--center", center_hz, 0, kHighestRadioFrequencyHz, " Hz"));
+  EMISCAN_RETURN_IF_ERROR(
+      CheckWithin("--upconverter", upconverter_hz, 0, kHighestRadioFrequencyHz, " Hz"));
   EMISCAN_RETURN_IF_ERROR(CheckWithin("--rate", sample_rate_hz, 1e4, 1e9, " S/s"));
   EMISCAN_RETURN_IF_ERROR(CheckWithin("--gain", gain_db, -200, 200, " dB"));
-  EMISCAN_RETURN_IF_ERROR(CheckWithin("a usable share of", flat_fraction, 0.1, 0.95, ""));
+  EMISCAN_RETURN_IF_ERROR(CheckWithin("--usable", flat_fraction, 0.1, 0.95, ""));
   EMISCAN_RETURN_IF_ERROR(CheckWithin("--settle", settle_s, 0, 10, " s"));
   EMISCAN_RETURN_IF_ERROR(CheckWithin("--full-scale", full_scale_dbuv, -300, 300, " dBµV"));
   if (full_scale_dbuv && calibration) {

@@ -16,6 +16,8 @@ struct Configuration {
   /// "uhd:DEVICE-ARGS" or "soapy:DEVICE-ARGS".
   std::string address;
   DeviceOptions device = {};
+  /// What an upconverter ahead of the radio adds. All other frequencies are those at its input.
+  double upconverter_hz = 0;
   /// What will be measured, ascending. If empty, what one tuning sees around `center_hz`.
   Ranges wanted = {};
   std::optional<double> center_hz = std::nullopt;

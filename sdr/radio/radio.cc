@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "sdr/radio/upconverter.h"
 
 namespace emiscan::sdr::radio {
 namespace {
@@ -27,6 +28,9 @@ absl::StatusOr<std::shared_ptr<Radio>> Radio::Open(const Configuration& configur
 
 absl::StatusOr<std::shared_ptr<Radio>> Radio::Create(OpenedDevice device,
                                                      const Configuration& configuration) {
+  if (configuration.upconverter_hz > 0) {
+    device.device = BehindUpconverter(std::move(device.device), configuration.upconverter_hz);
+  }
   std::shared_ptr<Radio> radio(new Radio(std::move(device), configuration));
   EMISCAN_RETURN_IF_ERROR(radio->SetUp());
   return radio;
@@ -65,20 +69,18 @@ absl::Status Radio::SetUp() {
   return absl::OkStatus();
 }
 
+absl::Status Radio::CheckGain(double gain_db) const {
+  if (lowest_gain_db() <= gain_db && gain_db <= highest_gain_db()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrFormat("%s has gains from %g to %g dB, not %g dB; give another --gain",
+                      listing().name, lowest_gain_db(), highest_gain_db(), gain_db));
+}
+
 absl::Status Radio::ChooseGain() {
   const std::optional<double>& asked_db = configuration_.gain_db;
-  if (asked_db && (*asked_db < lowest_gain_db() || *asked_db > highest_gain_db())) {
-    return absl::InvalidArgumentError(
-        absl::StrFormat("%s has gains from %g to %g dB, not %g dB; give another --gain",
-                        listing().name, lowest_gain_db(), highest_gain_db(), *asked_db));
-  }
+  if (asked_db) EMISCAN_RETURN_IF_ERROR(CheckGain(*asked_db));
   if (const std::optional<CalibrationTable>& table = configuration_.calibration) {
-    if (!table->serial.empty() && !listing().serial.empty() && table->serial != listing().serial) {
-      return absl::FailedPreconditionError(absl::StrFormat(
-          "the calibration table is of the radio with serial %s, but this one is %s; calibrate it, "
-          "or delete the table's serial line",
-          table->serial, listing().serial));
-    }
+    EMISCAN_RETURN_IF_ERROR(table->CheckIsOf(listing().serial));
     capabilities_.lowest_gain_db = std::max(lowest_gain_db(), table->lowest_gain_db());
     capabilities_.highest_gain_db = std::min(highest_gain_db(), table->highest_gain_db());
   }

@@ -85,6 +85,7 @@ class Radio : public std::enable_shared_from_this<Radio> {
 
   /// Segments for as much of `wanted` as the radio covers. `slack` is as in PlanOptions.
   std::vector<Segment> Plan(const Ranges& wanted, double slack = kDefaultSlack) const;
+  absl::Status CheckGain(double gain_db) const;
   /// Why no segment covers a range, and the mend.
   std::string WhyNotCovered(const dsp::FrequencyRange& range) const;
   /// What to do about lost samples, given the share of them that did arrive.
@@ -93,6 +94,7 @@ class Radio : public std::enable_shared_from_this<Radio> {
   const Listing& listing() const { return device_.listing; }
   /// The configuration's, or what one tuning sees around its centre.
   const Ranges& wanted() const { return wanted_; }
+  std::optional<dsp::Band> band() const { return configuration_.band; }
   const Passband& passband() const { return passband_; }
   double sample_rate_hz() const { return stream_.sample_rate_hz; }
   dsp::Encoding encoding() const { return capabilities_.encoding; }

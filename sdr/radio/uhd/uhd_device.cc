@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <uhd/device.hpp>
 #include <uhd/property_tree.hpp>
+#include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 #include <uhd/utils/log.hpp>
 #include <utility>
@@ -59,6 +60,7 @@ class UhdDevice : public Device {
     capabilities_.initial_gain_db = OrDefault(0.0, [&] { return usrp_->get_rx_gain(channel_); });
     capabilities_.has_lock_sensor = OrDefault(
         false, [&] { return HasName(usrp_->get_rx_sensor_names(channel_), "lo_locked"); });
+    trusts_mixer_ = TrustsMixer();
     capabilities_.has_digital_mixer = MixerRangeHz() > 0;
     return absl::OkStatus();
   }
@@ -83,11 +85,8 @@ class UhdDevice : public Device {
   absl::StatusOr<Tuned> Tune(double center_hz, double oscillator_offset_hz,
                              double gain_db) override {
     return Guarded<absl::StatusOr<Tuned>>("tune the radio", [&] {
-      const uhd::tune_result_t result = usrp_->set_rx_freq(
-          oscillator_offset_hz == 0 ? uhd::tune_request_t(center_hz)
-                                    : uhd::tune_request_t(center_hz, oscillator_offset_hz),
-          channel_);
-      Tuned tuned = {usrp_->get_rx_freq(channel_), result.actual_rf_freq, gain_db};
+      Tuned tuned = SetFrequency(center_hz, oscillator_offset_hz);
+      tuned.gain_db = gain_db;
       if (capabilities_.highest_gain_db > capabilities_.lowest_gain_db) {
         usrp_->set_rx_gain(gain_db, channel_);
         tuned.gain_db = usrp_->get_rx_gain(channel_);
@@ -161,6 +160,25 @@ class UhdDevice : public Device {
                      kReferenceUnlocked);
   }
 
+  /// UHD subtracts the digital mixer's frequency and SoapySDR adds it, and their bridge does not
+  /// translate. Behind it, the mixer is used only if the driver says that it follows UHD.
+  bool TrustsMixer() const {
+    return usrp_->get_rx_subdev_name(channel_) != "SoapyRF" || OrDefault(false, [&] {
+             const auto& eeprom =
+                 usrp_->get_tree()->access<uhd::usrp::mboard_eeprom_t>("/mboards/0/eeprom");
+             return eeprom.get().get("mixer_sign", "") == "uhd";
+           });
+  }
+
+  Tuned SetFrequency(double center_hz, double oscillator_offset_hz) {
+    uhd::tune_request_t request = oscillator_offset_hz == 0
+                                      ? uhd::tune_request_t(center_hz)
+                                      : uhd::tune_request_t(center_hz, oscillator_offset_hz);
+    if (!trusts_mixer_) request.dsp_freq_policy = uhd::tune_request_t::POLICY_NONE;
+    const double oscillator_hz = usrp_->set_rx_freq(request, channel_).actual_rf_freq;
+    return {trusts_mixer_ ? usrp_->get_rx_freq(channel_) : oscillator_hz, oscillator_hz};
+  }
+
   /// Whether the master clock follows the sample rate, as on a B200.
   bool HasAutomaticClock() const {
     return OrDefault(false, [&] {
@@ -203,7 +221,7 @@ class UhdDevice : public Device {
     return OrDefault(0.0, [&] {
       const double excess_hz =
           usrp_->get_rx_freq_range(channel_).stop() - usrp_->get_fe_rx_freq_range(channel_).stop();
-      return excess_hz > 0 ? usrp_->get_master_clock_rate(0) : 0;
+      return trusts_mixer_ && excess_hz > 0 ? usrp_->get_master_clock_rate(0) : 0;
     });
   }
 
@@ -220,6 +238,7 @@ class UhdDevice : public Device {
   multi_usrp::sptr usrp_;
   size_t channel_;
   Capabilities capabilities_;
+  bool trusts_mixer_ = true;
   uhd::rx_streamer::sptr streamer_;
   size_t packet_samples_ = 0;
   uhd::rx_metadata_t metadata_;

@@ -31,7 +31,8 @@ class VirtualRadio : public SoapySDR::Device {
   std::string getDriverKey() const override { return model_.is_usrp ? "virtual" : "RTLSDR"; }
   std::string getHardwareKey() const override { return "virtual"; }
   Kwargs getHardwareInfo() const override {
-    return {{"real_time", model_.is_paced ? "true" : "false"}};
+    return {{"real_time", model_.is_paced ? "true" : "false"},
+            {"mixer_sign", mixer_sign_ < 0 && model_.is_usrp ? "uhd" : "soapy"}};
   }
   size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX ? 1 : 0; }
 

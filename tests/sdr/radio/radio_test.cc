@@ -4,8 +4,8 @@
 #include <cmath>
 #include <thread>
 
-#include "base/quantity.h"
 #include "gmock/gmock.h"
+#include "sdr/radio/forwarding_device.h"
 #include "tests/sdr/radio/support/virtual_radio.h"
 #include "tests/sdr/sim/measure.h"
 #include "tests/support/status.h"
@@ -171,6 +171,20 @@ TEST_P(EveryRadio, ServesAsAnEndlessSourceAtALowRate) {
 
 using OneRadio = ::emiscan::testing::VirtualRadioTest;
 
+TEST_F(OneRadio, BehindUhdsBridgeMayLackAMixerTimeStampsAndSensors) {
+  const std::string address = ::emiscan::testing::kVirtualUsrp;
+  if (LacksBridge(address)) GTEST_SKIP() << "uhd-soapysdr is not installed";
+  ASSERT_OK_AND_ASSIGN(
+      const auto take,
+      FirstTake({.address = address + ",model=rtl,step=9kHz,signal=tone/frequency:100MHz",
+                 .wanted = {{100e6, 100e6}},
+                 .full_scale_dbuv = kFullScaleDbuv},
+                0.02));
+  ASSERT_OK_AND_ASSIGN(const dsp::Spectrum spectrum,
+                       Measure(*take, {{100e6, 100e6}}, 0.02, dsp::Band::kB));
+  EXPECT_NEAR(LevelAt(spectrum, 100e6, dsp::Detector::kAverage), 60, 0.05);
+}
+
 TEST_F(OneRadio, ThatIsAbsentIsNotFound) {
   for (const char* address : {"uhd:type=b200", "soapy:driver=absent"}) {
     EXPECT_TRUE(IsError(OpenDevice(address, {}), StatusCode::kNotFound, "emiscan devices"));
@@ -201,25 +215,14 @@ TEST_F(OneRadio, WithoutTimeStampsIsHeldToTheWallClock) {
 }
 
 /// UHD's bridge has no power calibration, so this stands in for a USRP that has.
-class WithPowerReference : public Device {
+class WithPowerReference : public ForwardingDevice {
  public:
-  explicit WithPowerReference(std::unique_ptr<Device> inner) : inner_(std::move(inner)) {}
-  const Capabilities& capabilities() const override { return inner_->capabilities(); }
-  absl::StatusOr<Stream> OpenStream(double rate_hz) override { return inner_->OpenStream(rate_hz); }
+  using ForwardingDevice::ForwardingDevice;
   absl::StatusOr<Tuned> Tune(double center_hz, double offset_hz, double gain_db) override {
-    EMISCAN_ASSIGN_OR_RETURN(Tuned tuned, inner_->Tune(center_hz, offset_hz, gain_db));
+    EMISCAN_ASSIGN_OR_RETURN(Tuned tuned, ForwardingDevice::Tune(center_hz, offset_hz, gain_db));
     tuned.full_scale_dbuv = 97 - gain_db;
     return tuned;
   }
-  absl::StatusOr<bool> IsLocked() override { return inner_->IsLocked(); }
-  absl::StatusOr<std::optional<int64_t>> Start() override { return inner_->Start(); }
-  absl::StatusOr<Packet> Receive(void* samples, double timeout_s) override {
-    return inner_->Receive(samples, timeout_s);
-  }
-  absl::Status Stop() override { return inner_->Stop(); }
-
- private:
-  std::unique_ptr<Device> inner_;
 };
 
 TEST_F(OneRadio, UsesItsPowerReferenceUnlessToldOtherwise) {

@@ -1,0 +1,41 @@
+#include "sdr/radio/upconverter.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/status.h"
+#include "sdr/radio/forwarding_device.h"
+
+namespace emiscan::sdr::radio {
+namespace {
+
+class UpconvertedDevice : public ForwardingDevice {
+ public:
+  UpconvertedDevice(std::unique_ptr<Device> radio, double shift_hz)
+      : ForwardingDevice(std::move(radio)),
+        capabilities_(ForwardingDevice::capabilities()),
+        shift_hz_(shift_hz) {
+    dsp::FrequencyRange& range = capabilities_.frequencies;
+    range = {std::max(0.0, range.start_hz - shift_hz), std::max(0.0, range.stop_hz - shift_hz)};
+  }
+
+  const Capabilities& capabilities() const override { return capabilities_; }
+
+  absl::StatusOr<Tuned> Tune(double center_hz, double offset_hz, double gain_db) override {
+    EMISCAN_ASSIGN_OR_RETURN(const Tuned tuned,
+                             ForwardingDevice::Tune(center_hz + shift_hz_, offset_hz, gain_db));
+    return Tuned{tuned.center_hz - shift_hz_, tuned.oscillator_hz - shift_hz_, tuned.gain_db};
+  }
+
+ private:
+  Capabilities capabilities_;
+  double shift_hz_;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> BehindUpconverter(std::unique_ptr<Device> radio, double shift_hz) {
+  return std::make_unique<UpconvertedDevice>(std::move(radio), shift_hz);
+}
+
+}  // namespace emiscan::sdr::radio
