@@ -1,2 +1,3 @@
 emiscan_library(sdr emiscan::dsp)
+target_link_libraries(emiscan_sdr PRIVATE PkgConfig::HWY)
 emiscan_add_subfolders()

@@ -11,6 +11,7 @@
 #include "dsp/caveat.h"
 #include "dsp/samples.h"
 #include "dsp/spectrum.h"
+#include "dsp/stream_format.h"
 
 namespace emiscan::sdr {
 
@@ -46,6 +47,10 @@ struct StreamInfo {
   std::optional<double> default_dwell_s;
   /// One line on what was understood: format, column, rate, duration, unit.
   std::string description;
+
+  dsp::StreamFormat FormatAt(const Tuning& at) const {
+    return {sample_rate_hz, is_complex, at.center_hz};
+  }
 };
 
 /// How a block joins the one before it. No filter window crosses any boundary but kNone.

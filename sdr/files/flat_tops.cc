@@ -1,0 +1,31 @@
+#include "sdr/files/flat_tops.h"
+
+#include <cmath>
+#include <utility>
+
+namespace emiscan::sdr {
+namespace {
+
+// The rail of an 8-bit converter that was scaled by 128, and a little over 1.
+constexpr float kLowestRail = 0.992F;
+constexpr float kHighestRail = 1.008F;
+
+}  // namespace
+
+uint64_t FlatTopCounter::Count(const dsp::SampleSpan& samples, float peak_value) {
+  went_beyond_ = went_beyond_ || peak_value > kHighestRail;
+  if (went_beyond_ || peak_value < kLowestRail) return 0;
+  const auto* values = static_cast<const float*>(samples.data);
+  const size_t step = samples.values_per_sample();
+  for (size_t i = 2 * step; i < samples.value_count(); ++i) {
+    if (std::abs(values[i]) >= kLowestRail && values[i] == values[i - step] &&
+        values[i] == values[i - 2 * step]) {
+      ++flat_values_[values[i] > 0 ? 1 : 0];
+    }
+  }
+  if (flat_values_[0] == 0 || flat_values_[1] == 0) return 0;
+  const uint64_t total = flat_values_[0] + flat_values_[1];
+  return total - std::exchange(reported_values_, total);
+}
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,22 @@
+// SigMF metadata.
+#pragma once
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "sdr/files/binary_source.h"
+
+namespace emiscan::sdr {
+
+struct SigmfMetadata {
+  /// All but the file name.
+  BinaryLayout layout;
+  /// The bare name of the data file, if the metadata gives one.
+  std::string dataset;
+};
+
+/// `name` is for messages. A `datatype` that is not empty replaces the file's.
+absl::StatusOr<SigmfMetadata> ReadSigmfMetadata(const std::string& name, ByteStream& bytes,
+                                                const std::string& datatype);
+
+}  // namespace emiscan::sdr
