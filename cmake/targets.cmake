@@ -34,3 +34,12 @@ function(emiscan_add_subfolders)
     add_subdirectory(${folder})
   endforeach()
 endfunction()
+
+# emiscan_extend(TARGET dependency...): adds every .cc file of the current folder to a target.
+function(emiscan_extend target)
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  target_sources(${target} PRIVATE ${sources})
+  if(ARGN)
+    target_link_libraries(${target} PRIVATE ${ARGN})
+  endif()
+endfunction()

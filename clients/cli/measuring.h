@@ -1,0 +1,36 @@
+// What every measuring command does: name a source, start the measurement and follow it.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "clients/cli/command.h"
+#include "emiscan/v1/measurement.pb.h"
+
+namespace emiscan::cli {
+
+struct MeasureArguments {
+  /// As typed: a file, "-", "sim:NAME", "uhd:ARGS" or "soapy:ARGS".
+  std::string source;
+  v1::MeasurementRequest request;
+};
+
+/// SOURCE and its flags, --label and --threads. `arguments` must outlive the command.
+void AddSourceFlags(Command& command, MeasureArguments& arguments);
+
+/// Returns a line for standard error, or nothing.
+using ClickReporter = std::function<std::string(const v1::ClickEvent& click)>;
+
+/// Starts the measurement, sends its file if need be, and follows it. A measurement that failed but
+/// kept something gives that result; PrintResult then reports the failure.
+absl::StatusOr<v1::Result> Measure(Session& session, const MeasureArguments& arguments,
+                                   const ClickReporter& report_click = nullptr);
+
+/// Shows progress until the measurement has ended, and fetches its result. Ctrl-C cancels it.
+absl::StatusOr<v1::Result> Follow(Session& session, const std::string& id,
+                                  const ClickReporter& report_click = nullptr);
+
+absl::StatusOr<v1::Result> FetchResult(Session& session, const std::string& id);
+
+}  // namespace emiscan::cli

@@ -1,0 +1,66 @@
+#include "clients/cli/names.h"
+
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+
+namespace emiscan::cli {
+namespace {
+
+// A newer server may send a value that this client does not know.
+template <size_t kCount>
+const char* NameAt(const std::array<const char*, kCount>& names, int number) {
+  return number >= 1 && number <= static_cast<int>(kCount) ? names[number - 1] : "unknown";
+}
+
+}  // namespace
+
+const char* ShortName(v1::Detector detector) {
+  return NameAt(std::array{"pk", "qp", "av", "cav", "rms", "rmsav", "min"}, detector);
+}
+
+const char* LongName(v1::Detector detector) {
+  return NameAt(std::array{"peak", "quasi-peak", "average", "CISPR-average", "RMS", "RMS-average",
+                           "min-hold"},
+                detector);
+}
+
+const char* UnitName(v1::LevelUnit unit) {
+  return NameAt(std::array{"dBFS", "dBµV", "dBµV/m", "dBµA", "dBµA/m", "dBpW"}, unit);
+}
+
+const char* UnitSuffix(v1::LevelUnit unit) {
+  return NameAt(std::array{"dbfs", "dbuv", "dbuv_m", "dbua", "dbua_m", "dbpw"}, unit);
+}
+
+const char* OutcomeName(v1::Outcome outcome) {
+  return NameAt(std::array{"MEASURED", "PASS", "FAIL", "INCONCLUSIVE"}, outcome);
+}
+
+std::string BandName(v1::Band band) { return NameAt(std::array{"A", "B", "C", "D", "E"}, band); }
+
+absl::StatusOr<v1::Detector> ParseDetector(const std::string& text) {
+  const absl::string_view name = absl::StripAsciiWhitespace(text);
+  for (int number = 1; number <= v1::Detector_MAX; ++number) {
+    const auto detector = static_cast<v1::Detector>(number);
+    if (absl::EqualsIgnoreCase(name, ShortName(detector)) ||
+        absl::EqualsIgnoreCase(name, LongName(detector))) {
+      return detector;
+    }
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("'", text, "' is not a detector; choose from pk, qp, av, cav, rms, rmsav, min"));
+}
+
+absl::StatusOr<v1::Band> ParseBand(const std::string& text) {
+  for (int number = 1; number <= v1::Band_MAX; ++number) {
+    const auto band = static_cast<v1::Band>(number);
+    if (absl::EqualsIgnoreCase(text, BandName(band))) return band;
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("'", text, "' is not a CISPR band; choose A, B, C, D or E"));
+}
+
+}  // namespace emiscan::cli

@@ -1,0 +1,20 @@
+// The flags and commands for live radios.
+#pragma once
+
+#include <ostream>
+
+#include "clients/cli/command.h"
+#include "emiscan/v1/source.pb.h"
+
+namespace emiscan::cli {
+
+/// `source` must outlive the command.
+void AddRadioFlags(Command& command, v1::Source& source);
+
+/// `devices`, `record` and `calibrate`.
+void AddRadioCommands(Command& program);
+
+/// The radio's part of a scan's summary.
+void PrintRadioDetails(const v1::RadioScanDetails& details, std::ostream& out);
+
+}  // namespace emiscan::cli

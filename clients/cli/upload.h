@@ -1,0 +1,40 @@
+// Sends a local recording, or standard input, to the service.
+#pragma once
+
+#include <atomic>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "emiscan/v1/source.pb.h"
+
+namespace grpc {
+class ClientContext;
+}
+
+namespace emiscan::cli {
+
+class Session;
+
+class LocalUpload {
+ public:
+  /// Opens `path`, or standard input for "-", and describes it and its companions in `upload`.
+  static absl::StatusOr<std::unique_ptr<LocalUpload>> Open(const std::string& path,
+                                                           v1::Upload& upload);
+  explicit LocalUpload(int descriptor) : descriptor_(descriptor) {}
+  ~LocalUpload();
+  LocalUpload(const LocalUpload&) = delete;
+  LocalUpload& operator=(const LocalUpload&) = delete;
+
+  /// Returns when all is sent, the server wants no more, or `stop` is set. Fails only if the file
+  /// cannot be read; the measurement tells of everything else.
+  absl::Status Send(Session& session, grpc::ClientContext& context,
+                    const std::string& measurement_id, const std::atomic<bool>& stop);
+
+ private:
+  /// Fills `bytes` with what is at hand, up to its size. False at the end of the file.
+  absl::StatusOr<bool> ReadSome(std::string& bytes) const;
+
+  int descriptor_;
+};
+
+}  // namespace emiscan::cli

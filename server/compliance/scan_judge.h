@@ -1,0 +1,44 @@
+// Applies a request's corrections and limit to a scan.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "emiscan/v1/scan.pb.h"
+#include "sdr/source.h"
+#include "server/scan/scan_settings.h"
+
+namespace emiscan::server {
+
+struct JudgedReadings {
+  /// With every correction applied.
+  dsp::Spectrum spectrum;
+  /// Those of the readings, and any that judging added.
+  std::vector<dsp::Caveat> caveats;
+  v1::Judgement judgement;
+  v1::Outcome outcome = v1::OUTCOME_UNSPECIFIED;
+};
+
+class ScanJudge {
+ public:
+  /// Loads the limit and the tables, and lets the limit complete `settings`: its default span, its
+  /// band, the detectors that it needs, and that the meters must settle.
+  static absl::StatusOr<std::unique_ptr<ScanJudge>> Create(const v1::ScanRequest& request,
+                                                           ScanSettings& settings);
+
+  /// Once the source is open: refuses what could never be judged, before time is spent on it.
+  /// Returns whether AddInterval is wanted.
+  absl::StatusOr<bool> Begin(const sdr::StreamInfo& info, const ScanSettings& settings);
+  /// See ScanObserver::on_interval.
+  void AddInterval(double time_s, const dsp::Spectrum& recent);
+
+  absl::StatusOr<dsp::Spectrum> Correct(const dsp::Spectrum& spectrum) const;
+  absl::StatusOr<JudgedReadings> Judge(const Readings& readings) const;
+
+  /// For a two-stage scan: by how much the uncorrected peak trace stays under the lowest line of
+  /// the limit, at worst. Absent if no limit applies there.
+  std::optional<double> PeakMarginDb(const dsp::Spectrum& spectrum) const;
+};
+
+}  // namespace emiscan::server

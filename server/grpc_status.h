@@ -1,0 +1,17 @@
+#pragma once
+
+#include <grpcpp/support/status.h>
+
+#include "absl/status/status.h"
+#include "server/conversions.h"
+
+namespace emiscan::server {
+
+inline grpc::Status ToGrpc(const absl::Status& status) {
+  // The message travels as metadata, of which a client accepts only 8 kB.
+  constexpr size_t kLongestMessageBytes = 2000;
+  return {static_cast<grpc::StatusCode>(status.code()),
+          ValidUtf8(status.message().substr(0, kLongestMessageBytes))};
+}
+
+}  // namespace emiscan::server

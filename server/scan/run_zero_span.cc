@@ -1,0 +1,245 @@
+#include "server/scan/run_zero_span.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "absl/strings/str_cat.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "dsp/channel_receiver.h"
+#include "dsp/zero_span_trace.h"
+#include "server/block_reader.h"
+#include "server/conversions.h"
+#include "server/sources.h"
+
+namespace emiscan::server {
+namespace {
+
+constexpr int kMostZeroSpanFrequencies = 64;
+constexpr uint32_t kFewestTracePoints = 16;
+constexpr uint32_t kMostTracePoints = 65536;
+constexpr uint32_t kDefaultTracePoints = 4096;
+constexpr double kDefaultRadioDwellS = 2;
+
+// The frequencies that one band's filter measures, in one tuning.
+struct BandChannels {
+  std::vector<size_t> indices;
+  std::unique_ptr<dsp::ChannelReceiver> receiver;
+};
+
+class ZeroSpanRun {
+ public:
+  ZeroSpanRun(const v1::MeasurementRequest& request, sdr::Source& source, RunContext& context)
+      : request_(request.zero_span()),
+        threads_(static_cast<int>(request.threads())),
+        source_(source),
+        info_(source.info()),
+        context_(context),
+        reader_(source),
+        channels_(request_.frequency_hz_size()) {
+    dwell_s_ = request_.has_dwell_s() ? request_.dwell_s() : info_.default_dwell_s;
+    if (request.source().has_radio() && !request_.has_dwell_s()) dwell_s_ = kDefaultRadioDwellS;
+  }
+
+  absl::StatusOr<v1::Result> Run() {
+    EMISCAN_RETURN_IF_ERROR(Tune(info_.tuning));
+    const double wanted = dwell_s_ ? std::ceil(*dwell_s_ * info_.sample_rate_hz) : 1e19;
+    const double total =
+        std::min(wanted, static_cast<double>(info_.total_samples.value_or(UINT64_MAX)));
+    while (static_cast<double>(health_.samples()) < wanted) {
+      const auto block = reader_.Next(static_cast<size_t>(
+          std::min(wanted - static_cast<double>(health_.samples()), BlockSamples())));
+      if (context_.cancelled()) break;
+      EMISCAN_RETURN_IF_ERROR(block.status());
+      if (*block == nullptr) break;
+      EMISCAN_RETURN_IF_ERROR(Measure(**block));
+      const auto measured = static_cast<double>(health_.samples());
+      context_.ReportProgress(total < 1e19 ? std::optional(measured / total) : std::nullopt,
+                              measured / info_.sample_rate_hz, "watching");
+    }
+    EndRun();
+    return MakeResult();
+  }
+
+ private:
+  struct Channel {
+    std::optional<dsp::ZeroSpanTrace> trace;
+    sdr::Tuning tuning;
+  };
+
+  double FrequencyHz(size_t index) const { return request_.frequency_hz(static_cast<int>(index)); }
+  dsp::Band BandOf(size_t index) const {
+    return FromProto(request_.band())->value_or(dsp::BandAt(FrequencyHz(index)));
+  }
+
+  double BlockSamples() const {
+    double samples = std::clamp(info_.sample_rate_hz / 4, 1.0, 1e6);
+    for (const auto& [band, group] : bands_) {
+      samples = std::min(samples, static_cast<double>(group.receiver->preferred_samples()));
+    }
+    return samples;
+  }
+
+  // Where the source retunes, a frequency is watched in the tunings like the first that holds it.
+  bool Holds(const sdr::Tuning& tuning, size_t index) const {
+    if (!info_.retunes) return true;
+    if (channels_[index].trace) return channels_[index].tuning == tuning;
+    if (tuning.usable.empty()) {
+      return std::abs(FrequencyHz(index) - tuning.center_hz) <=
+             sdr::kDefaultUsableFraction * info_.sample_rate_hz / 2;
+    }
+    return std::any_of(tuning.usable.begin(), tuning.usable.end(),
+                       [&](const auto& range) { return range.Contains(FrequencyHz(index)); });
+  }
+
+  absl::Status Tune(const sdr::Tuning& tuning) {
+    tuning_ = tuning;
+    bands_.clear();
+    for (size_t index = 0; index < channels_.size(); ++index) {
+      if (Holds(tuning, index)) bands_[BandOf(index)].indices.push_back(index);
+    }
+    for (auto& [band, group] : bands_) {
+      dsp::ChannelConfiguration configuration = {info_.FormatAt(tuning), {}, band, threads_};
+      for (const size_t index : group.indices) {
+        configuration.frequencies_hz.push_back(FrequencyHz(index));
+      }
+      EMISCAN_ASSIGN_OR_RETURN(group.receiver, dsp::ChannelReceiver::Create(configuration));
+      for (const size_t index : group.indices) {
+        if (channels_[index].trace) continue;
+        channels_[index].tuning = tuning;
+        channels_[index].trace.emplace(
+            dsp::ParametersOf(band), group.receiver->point_s(),
+            request_.max_points() > 0 ? request_.max_points() : kDefaultTracePoints);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  dsp::ChannelReceiver::Sink SinkOf(const BandChannels& group) {
+    return [this, &group](size_t channel, double time_s, absl::Span<const float> envelope) {
+      channels_[group.indices[channel]].trace->Add(run_start_s_ + time_s, envelope);
+    };
+  }
+
+  void EndRun() {
+    for (const auto& [band, group] : bands_) group.receiver->EndRun(SinkOf(group));
+  }
+
+  absl::Status Measure(const sdr::Block& block) {
+    if (block.boundary != sdr::Boundary::kNone || block.tuning != tuning_) {
+      EndRun();
+      run_start_s_ = block.time_s;
+      if (block.tuning != tuning_) EMISCAN_RETURN_IF_ERROR(Tune(block.tuning));
+    }
+    health_.Add(block);
+    for (const auto& [band, group] : bands_)
+      group.receiver->Process(block.samples(), SinkOf(group));
+    return absl::OkStatus();
+  }
+
+  v1::ZeroSpanTrace TraceMessage(size_t index) const {
+    const dsp::ZeroSpanTrace& trace = *channels_[index].trace;
+    const auto levels_db = [&](const dsp::MaximumTrace& amplitudes) {
+      const double offset_db = channels_[index].tuning.full_scale_db.value_or(0);
+      google::protobuf::RepeatedField<float> levels;
+      for (const float amplitude : amplitudes.cells()) {
+        levels.Add(static_cast<float>(20 * std::log10(std::max(amplitude, 1e-15F)) + offset_db));
+      }
+      return levels;
+    };
+    v1::ZeroSpanTrace message;
+    message.set_frequency_hz(FrequencyHz(index));
+    message.set_band(ToProto(BandOf(index)));
+    message.set_point_s(trace.cispr_average().cell_s());
+    *message.mutable_envelope_db() = levels_db(trace.envelope());
+    *message.mutable_quasi_peak_db() = levels_db(trace.quasi_peak());
+    *message.mutable_cispr_average_db() = levels_db(trace.cispr_average());
+    const dsp::PulseRhythm rhythm = trace.rhythm();
+    if (rhythm.interval_s) message.set_pulse_interval_s(*rhythm.interval_s);
+    message.set_pulses(rhythm.pulses);
+    message.set_suggested_dwell_s(trace.SuggestedDwellS());
+    message.set_intermittent(trace.intermittent());
+    return message;
+  }
+
+  absl::StatusOr<v1::Result> MakeResult() const {
+    v1::Result result;
+    const sdr::Tuning& tuning = channels_.front().tuning;
+    for (size_t index = 0; index < channels_.size(); ++index) {
+      if (!channels_[index].trace) {
+        return absl::OutOfRangeError(absl::StrCat(
+            FormatFrequency(FrequencyHz(index)),
+            " is outside every capture of the recording; scan it to see what it covers"));
+      }
+      if (channels_[index].trace->observed_s() == 0) {
+        return absl::InvalidArgumentError(
+            absl::StrCat("the record is too short for the filter's window of ",
+                         FormatDuration(dsp::WindowDurationS(dsp::ParametersOf(BandOf(index)))),
+                         "; record for longer"));
+      }
+      if (channels_[index].tuning.full_scale_db.has_value() != tuning.full_scale_db.has_value()) {
+        return absl::InvalidArgumentError(
+            "only some parts of the recording are calibrated; give --full-scale for all of it");
+      }
+      *result.mutable_zero_span()->add_traces() = TraceMessage(index);
+    }
+    result.mutable_zero_span()->set_unit(
+        ToProto(tuning.full_scale_db ? tuning.unit : dsp::LevelUnit::kDbfs));
+    std::vector<dsp::Caveat> caveats = health_.Caveats(std::nullopt);
+    for (const dsp::Caveat& caveat : source_.caveats()) caveats.push_back(caveat);
+    if (context_.cancelled()) {
+      caveats.push_back(
+          {dsp::CaveatKind::kInterrupted, "the measurement was cancelled; let it run to its end"});
+    }
+    *result.mutable_caveats() = ToProto(caveats);
+    result.mutable_measurement()->set_outcome(OutcomeWithoutLimit(caveats));
+    return result;
+  }
+
+  const v1::ZeroSpanRequest& request_;
+  int threads_;
+  sdr::Source& source_;
+  const sdr::StreamInfo& info_;
+  RunContext& context_;
+  BlockReader reader_;
+  std::vector<Channel> channels_;
+  std::optional<double> dwell_s_;
+  sdr::Tuning tuning_;
+  std::map<dsp::Band, BandChannels> bands_;
+  StreamHealth health_;
+  double run_start_s_ = 0;
+};
+
+}  // namespace
+
+absl::Status ValidateZeroSpan(const v1::ZeroSpanRequest& request) {
+  if (request.frequency_hz().empty() || request.frequency_hz_size() > kMostZeroSpanFrequencies) {
+    return absl::InvalidArgumentError(absl::StrCat("zero span needs 1 to ",
+                                                   kMostZeroSpanFrequencies,
+                                                   " frequencies; give each with --frequency"));
+  }
+  for (const double frequency_hz : request.frequency_hz()) {
+    if (!(std::abs(frequency_hz) <= 1e13)) {
+      return absl::InvalidArgumentError("that frequency is impossible; keep --frequency to 10 THz");
+    }
+  }
+  if (request.max_points() != 0 &&
+      (request.max_points() < kFewestTracePoints || request.max_points() > kMostTracePoints)) {
+    return absl::InvalidArgumentError(absl::StrCat("a trace has ", kFewestTracePoints, " to ",
+                                                   kMostTracePoints, " points; change --points"));
+  }
+  EMISCAN_RETURN_IF_ERROR(FromProto(request.band()).status());
+  return request.has_dwell_s() ? ValidateDwell(request.dwell_s()) : absl::OkStatus();
+}
+
+absl::StatusOr<v1::Result> RunZeroSpan(const v1::MeasurementRequest& request, RunContext& context) {
+  const auto& frequencies_hz = request.zero_span().frequency_hz();
+  const auto [lowest, highest] = std::minmax_element(frequencies_hz.begin(), frequencies_hz.end());
+  EMISCAN_ASSIGN_OR_RETURN(const auto source,
+                           OpenSource(request.source(), dsp::FrequencyRange{*lowest, *highest},
+                                      *FromProto(request.zero_span().band()), context));
+  return ZeroSpanRun(request, *source, context).Run();
+}
+
+}  // namespace emiscan::server

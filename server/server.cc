@@ -1,0 +1,63 @@
+#include "server/server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/service_type.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "server/measurements.h"
+#include "server/services.h"
+
+namespace emiscan::server {
+
+struct Server::Parts {
+  Measurements measurements;
+  std::vector<std::unique_ptr<grpc::Service>> services;
+  std::unique_ptr<grpc::Server> grpc_server;
+  std::string address;
+};
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration& configuration) {
+  auto parts = std::make_unique<Parts>();
+  parts->services.push_back(MakeReceiverService(parts->measurements));
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  // Otherwise a second server would share the port, and get some of the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  int port = 0;
+  if (!configuration.listen.empty()) {
+    builder.AddListeningPort(configuration.listen, grpc::InsecureServerCredentials(), &port);
+  }
+  for (const auto& service : parts->services) builder.RegisterService(service.get());
+  parts->grpc_server = builder.BuildAndStart();
+  if (!parts->grpc_server) {
+    return absl::UnavailableError(
+        absl::StrCat("cannot listen on ", configuration.listen,
+                     "; give --listen a HOST:PORT of this machine that is not in use"));
+  }
+  parts->address =
+      absl::StrCat(configuration.listen.substr(0, configuration.listen.rfind(':')), ":", port);
+  return std::unique_ptr<Server>(new Server(std::move(parts)));
+}
+
+Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+Server::~Server() {
+  parts_->measurements.Stop();
+  parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
+}
+
+const std::string& Server::address() const { return parts_->address; }
+
+std::shared_ptr<grpc::Channel> Server::InProcessChannel() {
+  return parts_->grpc_server->InProcessChannel(grpc::ChannelArguments());
+}
+
+}  // namespace emiscan::server

@@ -1,0 +1,16 @@
+// The gRPC services, one for each topic.
+#pragma once
+
+#include <memory>
+
+namespace grpc {
+class Service;
+}
+
+namespace emiscan::server {
+
+class Measurements;
+
+std::unique_ptr<grpc::Service> MakeReceiverService(Measurements& measurements);
+
+}  // namespace emiscan::server

@@ -1,0 +1,102 @@
+#include "server/sources.h"
+
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "base/status.h"
+#include "sdr/sim/simulator.h"
+#include "server/radio/radio_scan.h"
+#include "server/recording/recording_options.h"
+
+namespace emiscan::server {
+namespace {
+
+// Puts what the user said in place of what the source says.
+class OverriddenSource : public sdr::Source {
+ public:
+  OverriddenSource(std::unique_ptr<sdr::Source> inner, const v1::Source& request)
+      : inner_(std::move(inner)), info_(inner_->info()) {
+    if (request.has_full_scale_dbuv()) full_scale_dbuv_ = request.full_scale_dbuv();
+    if (request.has_usable_fraction()) usable_fraction_ = request.usable_fraction();
+    Override(info_.tuning);
+  }
+
+  const sdr::StreamInfo& info() const override { return info_; }
+  std::vector<dsp::Caveat> caveats() const override { return inner_->caveats(); }
+
+  absl::Status Read(size_t max_samples, sdr::Block& block) override {
+    EMISCAN_RETURN_IF_ERROR(inner_->Read(max_samples, block));
+    Override(block.tuning);
+    return absl::OkStatus();
+  }
+
+ private:
+  void Override(sdr::Tuning& tuning) const {
+    if (full_scale_dbuv_) {
+      tuning.full_scale_db = full_scale_dbuv_;
+      tuning.unit = dsp::LevelUnit::kDbuv;
+    }
+    if (usable_fraction_) {
+      const double reach_hz = *usable_fraction_ * info_.sample_rate_hz / 2;
+      tuning.usable = {
+          {tuning.center_hz - (info_.is_complex ? reach_hz : 0), tuning.center_hz + reach_hz}};
+    }
+  }
+
+  std::unique_ptr<sdr::Source> inner_;
+  sdr::StreamInfo info_;
+  std::optional<double> full_scale_dbuv_;
+  std::optional<double> usable_fraction_;
+};
+
+absl::StatusOr<std::unique_ptr<sdr::Source>> OpenSceneOrRecording(
+    const v1::Source& source, std::optional<dsp::FrequencyRange> span, RunContext& context) {
+  if (source.has_simulator()) {
+    sdr::SimulatorOptions options = {.span = span};
+    if (source.has_sample_rate_hz()) options.sample_rate_hz = source.sample_rate_hz();
+    if (source.has_center_hz()) options.center_hz = source.center_hz();
+    return sdr::OpenSimulator(source.simulator(), options);
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const sdr::RecordingOptions options, RecordingOptionsOf(source));
+  EMISCAN_ASSIGN_OR_RETURN(sdr::RecordingInput input, context.OpenRecordingInput(source));
+  return sdr::OpenRecording(std::move(input), options);
+}
+
+}  // namespace
+
+absl::Status ValidateSource(const v1::Source& source) {
+  if (source.kind_case() == v1::Source::KIND_NOT_SET) {
+    return absl::InvalidArgumentError("no source was given; name a file, a scene or a radio");
+  }
+  const dsp::StreamFormat format = {source.has_sample_rate_hz() ? source.sample_rate_hz() : 1, true,
+                                    source.center_hz()};
+  EMISCAN_RETURN_IF_ERROR(format.Validate());
+  if (!(std::abs(source.full_scale_dbuv()) <= 400)) {
+    return absl::InvalidArgumentError("--full-scale must be within 400 dB of 1 µV; check its unit");
+  }
+  if (source.has_usable_fraction() &&
+      !(source.usable_fraction() > 0 && source.usable_fraction() <= 1)) {
+    return absl::InvalidArgumentError("--usable is a share of the rate; give over 0 and up to 1");
+  }
+  return ValidateRadioOptions(source);
+}
+
+absl::Status ValidateDwell(double dwell_s) {
+  if (dwell_s > 0 && dwell_s <= kMaxDwellS) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "a dwell of %g s is impossible; give a --dwell over 0 and up to 24 h", dwell_s));
+}
+
+absl::StatusOr<std::unique_ptr<sdr::Source>> OpenSource(const v1::Source& source,
+                                                        std::optional<dsp::FrequencyRange> span,
+                                                        std::optional<dsp::Band> band,
+                                                        RunContext& context) {
+  if (source.has_radio()) return OpenTunedRadio(source, span, band, context);
+  EMISCAN_ASSIGN_OR_RETURN(auto opened, OpenSceneOrRecording(source, span, context));
+  context.DescribeSource(opened->info().description);
+  EMISCAN_RETURN_IF_ERROR(opened->info().FormatAt(opened->info().tuning).Validate());
+  return std::make_unique<OverriddenSource>(std::move(opened), source);
+}
+
+}  // namespace emiscan::server

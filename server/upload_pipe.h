@@ -1,0 +1,46 @@
+// Carries a client's file from its RPC to the measurement that reads it.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+
+namespace emiscan::server {
+
+/// Holds a few megabytes at most, so a quick client waits for the measurement.
+class UploadPipe {
+ public:
+  /// True for the first caller only, who is then the writer.
+  bool ClaimWriting();
+  /// Waits for room. False if no more is wanted.
+  bool Write(std::string bytes);
+  /// The file is complete.
+  void Finish();
+  /// Ends the transfer from either side; the reader gets `reason` unless the file was read whole.
+  void Abort(const absl::Status& reason);
+
+  /// As sdr::ByteStream::Read.
+  absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes);
+
+ private:
+  /// Replaces `current_`. False at the end of the file.
+  absl::StatusOr<bool> TakeChunk();
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<std::string> chunks_;
+  size_t queued_bytes_ = 0;
+  bool claimed_ = false;
+  bool finished_ = false;
+  absl::Status aborted_;
+  // The reader's own.
+  std::string current_;
+  size_t current_used_ = 0;
+};
+
+}  // namespace emiscan::server
