@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace emiscan::compliance {
 namespace {
@@ -12,9 +13,12 @@ constexpr double kTimeRoundingS = 1e-6;
 
 }  // namespace
 
-void IsolatedExcessWatch::BinState::Add(double from_s, double to_s, float level_db) {
+void IsolatedExcessWatch::BinState::Add(double to_s, float level_db) {
+  // The time of an interval without a reading goes to the next.
+  if (std::isnan(level_db)) return;
+  const double from_s = std::exchange(last_s, to_s);
   const bool first_interval = std::isnan(last_db);
-  if (std::isnan(level_db)) isolated = false;
+  highest_db = std::max(highest_db, level_db);
   if (level_db > limit_db) {
     if (!(last_db > limit_db)) {
       if (first_interval || (count > 0 && from_s - end_s < kShortestPauseS - kTimeRoundingS)) {
@@ -58,7 +62,7 @@ void IsolatedExcessWatch::Add(double end_s, const dsp::Spectrum& interval) {
     const std::vector<float>& trace_db = interval.trace_db(JudgingDetector(line.line));
     run.broken |= trace_db.empty();
     for (size_t bin = 0; bin < trace_db.size(); ++bin) {
-      line.bins[bin].Add(run.end_s, end_s, trace_db[bin]);
+      line.bins[bin].Add(end_s, trace_db[bin]);
     }
   }
   run.end_s = end_s;
@@ -77,8 +81,8 @@ std::vector<IsolatedExcess> IsolatedExcessWatch::Excesses() const {
         const BinState& state = line.bins[bin];
         if (state.count == 0 || !state.isolated || state.last_db > state.limit_db) continue;
         excesses.push_back({run.frequency_hz[bin], line.line,
-                            std::max(state.remaining_db, state.last_db), state.first_s,
-                            state.count});
+                            std::max(state.remaining_db, state.last_db), state.highest_db,
+                            state.first_s, state.count});
       }
     }
   }

@@ -17,6 +17,8 @@ struct IsolatedExcess {
   dsp::Detector line = dsp::Detector::kQuasiPeak;
   /// The highest reading apart from them and from the meter's rise and fall around them.
   float remaining_db = 0;
+  /// The highest reading with them. If the final reading is higher, something else caused it.
+  float highest_db = 0;
   /// When the first began, and how many there were.
   double first_s = 0;
   int count = 0;
@@ -39,6 +41,7 @@ class IsolatedExcessWatch {
   struct BinState {
     float limit_db = 0;
     float remaining_db = -std::numeric_limits<float>::infinity();
+    float highest_db = -std::numeric_limits<float>::infinity();
     float last_db = std::numeric_limits<float>::quiet_NaN();
     float before_last_db = std::numeric_limits<float>::quiet_NaN();
     int count = 0;
@@ -46,8 +49,9 @@ class IsolatedExcessWatch {
     double first_s = 0;
     double start_s = 0;
     double end_s = 0;
+    double last_s = 0;
 
-    void Add(double from_s, double to_s, float level_db);
+    void Add(double to_s, float level_db);
   };
   struct Line {
     dsp::Detector line;

@@ -59,6 +59,8 @@ struct Limit {
   std::vector<Segment> segments;
   /// What a user must know to apply it, and how each parameter changed it.
   std::vector<std::string> notes;
+  /// Whether its standard has the rule of compliance/isolated_excess.h.
+  bool ignores_isolated_excess = false;
 
   /// The detectors that have a line, in the order of kLimitDetectors.
   std::vector<dsp::Detector> Lines() const;

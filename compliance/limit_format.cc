@@ -183,6 +183,8 @@ absl::Status ReadLine(const Line& line, std::vector<LimitTable>& tables) {
     EMISCAN_ASSIGN_OR_RETURN(table.impedance_ohm, ReadPositive(line.rest));
   } else if (keyword == "top-follows-internal-frequency") {
     table.top_follows_internal_frequency = true;
+  } else if (keyword == "ignores-isolated-excess") {
+    table.heading.ignores_isolated_excess = true;
   } else if (keyword == "exempt") {
     EMISCAN_ASSIGN_OR_RETURN(const Interval hz, ReadAscending(line.rest, ReadFrequencyHz));
     table.exempt.push_back({hz.low, hz.high});

@@ -74,6 +74,10 @@ bool Margin::IsWorseThan(const Margin& other) const {
   return margin_db() < other.margin_db() || std::isnan(other.level_db) > std::isnan(level_db);
 }
 
+bool IsSettled(absl::Span<const dsp::Caveat> caveats) {
+  return std::ranges::count(caveats, dsp::CaveatKind::kTooShort, &dsp::Caveat::kind) == 0;
+}
+
 std::vector<Margin> MarginsAlong(const dsp::Spectrum& spectrum, const Limit& limit,
                                  dsp::Detector line, bool settled) {
   constexpr float kNone = std::numeric_limits<float>::quiet_NaN();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compliance/limit.h"
+#include "dsp/caveat.h"
 
 namespace emiscan::compliance {
 
@@ -34,6 +35,9 @@ struct Margin {
   /// A proven excess is worse than a possible one of any size.
   bool IsWorseThan(const Margin& other) const;
 };
+
+/// Whether no caveat says that the record was too short.
+bool IsSettled(absl::Span<const dsp::Caveat> caveats);
 
 /// A margin for every bin of `spectrum`. If `settled`, the record was long enough for the mean of
 /// the envelope to prove an excess.

@@ -18,7 +18,6 @@ using Lines = std::vector<std::vector<Margin>>;
 
 constexpr double kWidestGuardBandDb = 40;
 constexpr float kAmbientClearanceDb = 6;
-constexpr size_t kMostEmissions = 1000;
 
 dsp::FrequencyRange WindowOf(const JudgeOptions& options) {
   return {options.start_hz.value_or(0), options.stop_hz.value_or(HUGE_VAL)};
@@ -39,12 +38,14 @@ Limit WithinWindow(Limit limit, dsp::FrequencyRange window) {
 // Replaces each isolated excess by what the bin read otherwise.
 dsp::Spectrum WithoutIsolated(dsp::Spectrum spectrum, absl::Span<const IsolatedExcess> isolated,
                               const Ranges& scope, std::vector<std::string>& notes) {
+  constexpr float kRoundingDb = 0.01;
   const IsolatedExcess* highest = nullptr;
   float highest_db = -HUGE_VALF;
   for (const IsolatedExcess& excess : isolated) {
     const BinRange bins = BinsIn(spectrum.frequency_hz, {excess.frequency_hz, excess.frequency_hz});
     std::vector<float>& trace_db = spectrum.trace_db(JudgingDetector(excess.line));
     if (bins.first == bins.end || trace_db.empty()) continue;
+    if (trace_db[bins.first] > excess.highest_db + kRoundingDb) continue;
     const bool in_scope = scope.front().start_hz <= excess.frequency_hz &&
                           excess.frequency_hz <= scope.back().stop_hz;
     if (in_scope && trace_db[bins.first] > highest_db) {
@@ -148,15 +149,13 @@ std::vector<std::string> Compare(const dsp::Spectrum& measured,
                                  absl::Span<const dsp::Caveat> caveats, const Limit& limit,
                                  const JudgeOptions& options, Judgement& judgement,
                                  std::vector<std::string>& doubts) {
-  const bool settled =
-      std::ranges::count(caveats, dsp::CaveatKind::kTooShort, &dsp::Caveat::kind) == 0;
   const dsp::Spectrum spectrum =
       WithoutIsolated(measured, options.isolated, judgement.scope, judgement.notes);
   const dsp::Spectrum stepped = WithBinsAtSteps(spectrum, limit);
   Lines lines;
   Ranges masked;
   for (const dsp::Detector line : limit.Lines()) {
-    lines.push_back(MarginsAlong(stepped, limit, line, settled));
+    lines.push_back(MarginsAlong(stepped, limit, line, IsSettled(caveats)));
     DoubtByCaveats(caveats, lines.back());
     if (options.ambient == nullptr) continue;
     DoubtByAmbient(MarginsAlong(Regrid(*options.ambient, stepped), limit, line, true), lines.back(),
@@ -241,9 +240,6 @@ absl::Status CheckJudgeable(dsp::LevelUnit unit, const Limit& limit, const Judge
   if (!(options.guard_band_db >= 0 && options.guard_band_db <= kWidestGuardBandDb)) {
     return absl::InvalidArgumentError(
         absl::StrCat("the guard band must be from 0 to ", kWidestGuardBandDb, " dB"));
-  }
-  if (options.emission_count > kMostEmissions) {
-    return absl::InvalidArgumentError(absl::StrCat("list at most ", kMostEmissions, " emissions"));
   }
   const dsp::FrequencyRange window = WindowOf(options);
   const Ranges scope = WithinWindow(limit, window).Coverage();

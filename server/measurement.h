@@ -40,6 +40,8 @@ class Measurement : public RunContext {
 
   /// Measures, and ends in a final state.
   void Run();
+  /// Ends in a final state, in place of Run().
+  void Finish(absl::StatusOr<v1::Result> result);
   void Cancel();
 
   v1::Measurement status() const;
@@ -61,7 +63,6 @@ class Measurement : public RunContext {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void Finish(absl::StatusOr<v1::Result> result);
   /// With the mutex held.
   void AnnounceStatus();
 

@@ -23,6 +23,25 @@ absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Start(
     const v1::MeasurementRequest& request) {
   EMISCAN_RETURN_IF_ERROR(ValidateRequest(request));
   const std::lock_guard lock(mutex_);
+  EMISCAN_RETURN_IF_ERROR(MakeRoom());
+  const std::string id = NewId();
+  auto measurement = std::make_shared<Measurement>(id, request);
+  entries_.push_back({id, measurement, std::jthread([measurement] { measurement->Run(); })});
+  return measurement;
+}
+
+absl::StatusOr<v1::Measurement> Measurements::Add(v1::Result result) {
+  const std::lock_guard lock(mutex_);
+  EMISCAN_RETURN_IF_ERROR(MakeRoom());
+  const std::string id = NewId();
+  const auto measurement = std::make_shared<Measurement>(id, result.request());
+  measurement->DescribeSource(result.measurement().source_description());
+  measurement->Finish(std::move(result));
+  entries_.push_back({id, measurement, {}});
+  return measurement->status();
+}
+
+absl::Status Measurements::MakeRoom() {
   if (stopped_) return absl::UnavailableError("the server is stopping; try again later");
   if (entries_.size() >= kMostKept) {
     const auto oldest = std::find_if(entries_.begin(), entries_.end(), [](const Entry& entry) {
@@ -33,10 +52,7 @@ absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Start(
     }
     entries_.erase(oldest);
   }
-  const std::string id = NewId();
-  auto measurement = std::make_shared<Measurement>(id, request);
-  entries_.push_back({id, measurement, std::jthread([measurement] { measurement->Run(); })});
-  return measurement;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Find(const std::string& id) const {

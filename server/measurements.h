@@ -16,6 +16,8 @@ class Measurements {
   ~Measurements();
 
   absl::StatusOr<std::shared_ptr<Measurement>> Start(const v1::MeasurementRequest& request);
+  /// Keeps a finished result that was made from others, under a new id.
+  absl::StatusOr<v1::Measurement> Add(v1::Result result);
   absl::StatusOr<std::shared_ptr<Measurement>> Find(const std::string& id) const;
   absl::StatusOr<std::shared_ptr<const v1::Result>> FindResult(const std::string& id) const;
 
@@ -28,6 +30,9 @@ class Measurements {
     std::shared_ptr<Measurement> measurement;
     std::jthread thread;
   };
+
+  /// With the mutex held.
+  absl::Status MakeRoom();
 
   mutable std::mutex mutex_;
   std::list<Entry> entries_;

@@ -25,6 +25,7 @@ struct Server::Parts {
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration& configuration) {
   auto parts = std::make_unique<Parts>();
   parts->services.push_back(MakeReceiverService(parts->measurements));
+  parts->services.push_back(MakeComplianceService(parts->measurements));
 
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

@@ -12,5 +12,6 @@ namespace emiscan::server {
 class Measurements;
 
 std::unique_ptr<grpc::Service> MakeReceiverService(Measurements& measurements);
+std::unique_ptr<grpc::Service> MakeComplianceService(Measurements& measurements);
 
 }  // namespace emiscan::server

@@ -59,7 +59,7 @@ Points LimitPoints(const Limit& limit, dsp::Detector line, const Axis& x) {
     if (end_hz < x.high) frequency_hz.push_back(end_hz * (1 + kJustInside));
   }
   std::ranges::sort(frequency_hz);
-  frequency_hz.erase(std::ranges::unique(frequency_hz).begin(), frequency_hz.end());
+  frequency_hz.erase(std::unique(frequency_hz.begin(), frequency_hz.end()), frequency_hz.end());
   const std::vector<float> levels_db = limit.LevelsAt(line, frequency_hz);
   Points points;
   for (size_t index = 0; index < frequency_hz.size(); ++index) {

@@ -2,11 +2,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "compliance/isolated_excess.h"
 #include "emiscan/v1/scan.pb.h"
 #include "sdr/source.h"
+#include "server/compliance/criteria.h"
 #include "server/scan/scan_settings.h"
 
 namespace emiscan::server {
@@ -16,6 +19,7 @@ struct JudgedReadings {
   dsp::Spectrum spectrum;
   /// Those of the readings, and any that judging added.
   std::vector<dsp::Caveat> caveats;
+  /// Its limit traces belong to the bins of `spectrum`.
   v1::Judgement judgement;
   v1::Outcome outcome = v1::OUTCOME_UNSPECIFIED;
 };
@@ -26,6 +30,7 @@ class ScanJudge {
   /// band, the detectors that it needs, and that the meters must settle.
   static absl::StatusOr<std::unique_ptr<ScanJudge>> Create(const v1::ScanRequest& request,
                                                            ScanSettings& settings);
+  explicit ScanJudge(Criteria criteria) : criteria_(std::move(criteria)) {}
 
   /// Once the source is open: refuses what could never be judged, before time is spent on it.
   /// Returns whether AddInterval is wanted.
@@ -37,8 +42,12 @@ class ScanJudge {
   absl::StatusOr<JudgedReadings> Judge(const Readings& readings) const;
 
   /// For a two-stage scan: by how much the uncorrected peak trace stays under the lowest line of
-  /// the limit, at worst. Absent if no limit applies there.
+  /// the limit and its guard band, at worst. Absent if no limit applies there.
   std::optional<double> PeakMarginDb(const dsp::Spectrum& spectrum) const;
+
+ private:
+  Criteria criteria_;
+  std::optional<compliance::IsolatedExcessWatch> watch_;
 };
 
 }  // namespace emiscan::server

@@ -36,6 +36,7 @@ void ScanOutput::Publish(double time_s, const Readings& held, const dsp::Spectru
   v1::LiveSpectrum live;
   live.set_time_s(time_s);
   *live.mutable_held() = ToProto(dsp::ThinByMaximum(judged->spectrum, kMostLiveBins));
+  judged->judgement.clear_limit_traces();
   *live.mutable_judgement() = std::move(judged->judgement);
   *live.mutable_caveats() = ToProto(judged->caveats);
   if (recent.size() > 0) {

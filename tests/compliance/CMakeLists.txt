@@ -1,2 +1,2 @@
-emiscan_test(compliance emiscan::compliance)
+emiscan_test(compliance emiscan::report)
 emiscan_add_subfolders()

@@ -1,21 +1,112 @@
 #include "clients/cli/compliance/compliance_commands.h"
 
-#include "clients/cli/names.h"
+#include "base/status.h"
+#include "clients/cli/compliance/compliance_calls.h"
+#include "clients/cli/compliance/compliance_flags.h"
+#include "clients/cli/compliance/limits_commands.h"
+#include "clients/cli/measuring.h"
+#include "clients/cli/result_output.h"
 
 namespace emiscan::cli {
+namespace {
 
-ReportWriter AddComplianceFlags(Command& /*command*/, v1::ComplianceOptions& /*options*/) {
-  return [](Session& /*session*/, const v1::Result& /*result*/) { return absl::OkStatus(); };
+using Count = Command::Count;
+
+Command::Setter AddResultId(v1::AssessRequest& request) {
+  return [&request](const std::string& id) {
+    request.add_result_ids(ToUtf8(id));
+    return absl::OkStatus();
+  };
 }
 
-void AddComplianceCommands(Command& /*program*/) {}
-
-void PrintJudgement(const v1::Result& result, std::ostream& out) { PrintVerdict(result, out); }
-
-void PrintVerdict(const v1::Result& result, std::ostream& out) {
-  out << OutcomeName(result.measurement().outcome()) << "\n";
+// The flags that `judge` and `compare` share, and what they do.
+void FinishAssessCommand(Command& command, const std::shared_ptr<v1::AssessRequest>& request) {
+  command.TextOption("--ambient", "ID", "A scan with the product off; it is never subtracted",
+                     [request](const std::string& id) { request->set_ambient_id(ToUtf8(id)); });
+  command.FrequencyOption("--start", "First frequency of the verdict",
+                          [request](double hz) { request->set_start_hz(hz); });
+  command.FrequencyOption("--stop", "Last frequency of the verdict",
+                          [request](double hz) { request->set_stop_hz(hz); });
+  command.TextOption("--label", "TEXT", "Your name for the new result",
+                     [request](const std::string& label) { request->set_label(ToUtf8(label)); });
+  const ReportWriter write_reports = AddComplianceFlags(command, *request->mutable_compliance());
+  command.OnRun([=](Session& session) -> absl::StatusOr<ExitStatus> {
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Measurement made, CallAssess(session, *request));
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, FetchResult(session, made.id()));
+    absl::StatusOr<ExitStatus> status = PrintResult(session, result);
+    EMISCAN_RETURN_IF_ERROR(write_reports(session, result));
+    return status;
+  });
 }
 
-std::vector<CsvColumn> LimitColumns(const v1::ScanResult& /*scan*/) { return {}; }
+void AddJudge(Command& program) {
+  Command& command = program.AddCommand("judge", "Judge saved scans again, alone or together");
+  command.SetExamples(
+      "Examples:\n"
+      "  emiscan judge ID --limit cispr32-a-mains\n"
+      "  emiscan judge LINE_ID NEUTRAL_ID --ambient OFF_ID --report mains.html\n"
+      "  emiscan judge UNIT1 UNIT2 UNIT3 UNIT4 UNIT5 --rule production");
+  const auto request = std::make_shared<v1::AssessRequest>();
+  command.Argument("ID", "Scans from `emiscan results list`", Count::kOneOrMore,
+                   AddResultId(*request));
+  command.Option("--rule", "RULE",
+                 "maximum, production (80 %/80 %) or probe-pair (voltage, then current)",
+                 [request](const std::string& rule) {
+                   if (rule == "production") {
+                     request->set_rule(v1::Assessment::RULE_PRODUCTION);
+                   } else if (rule == "probe-pair") {
+                     request->set_rule(v1::Assessment::RULE_PROBE_PAIR);
+                   } else if (rule != "maximum") {
+                     return absl::InvalidArgumentError("choose maximum, production or probe-pair");
+                   }
+                   return absl::OkStatus();
+                 });
+  command.Option("--current-limit", "ID|FILE", "The current's limit in a probe pair",
+                 [request](const std::string& typed) {
+                   if (request->rule() != v1::Assessment::RULE_PROBE_PAIR) {
+                     return absl::InvalidArgumentError("it needs --rule probe-pair");
+                   }
+                   return NameLimit(typed, *request->mutable_current_limit());
+                 });
+  FinishAssessCommand(command, request);
+}
+
+void AddCompare(Command& program) {
+  Command& command = program.AddCommand("compare", "Show what a change did to the emissions");
+  const auto request = std::make_shared<v1::AssessRequest>();
+  request->set_rule(v1::Assessment::RULE_COMPARISON);
+  command.Argument("BEFORE", "The id of the scan before", Count::kRequired, AddResultId(*request));
+  command.Argument("AFTER", "The id of the scan after, which is judged", Count::kRequired,
+                   AddResultId(*request));
+  FinishAssessCommand(command, request);
+}
+
+void AddReport(Command& program) {
+  Command& command = program.AddCommand("report", "Write the report or the plot of a saved scan");
+  command.SetExamples(
+      "With neither --report nor --plot, the HTML goes to standard output. Example:\n"
+      "  emiscan report ID --report supply.html --detail 'Port=AC mains, line L' --uncertainty "
+      "3.4dB");
+  const auto id = std::make_shared<std::string>();
+  command.Argument("ID", "A scan from `emiscan results list`", Count::kRequired,
+                   [id](const std::string& typed) {
+                     *id = ToUtf8(typed);
+                     return absl::OkStatus();
+                   });
+  command.OnRun(
+      [id, write = AddReportFlags(command, true)](Session& session) -> absl::StatusOr<ExitStatus> {
+        EMISCAN_RETURN_IF_ERROR(write(session, *id));
+        return kExitPass;
+      });
+}
+
+}  // namespace
+
+void AddComplianceCommands(Command& program) {
+  AddLimitsCommands(program);
+  AddJudge(program);
+  AddCompare(program);
+  AddReport(program);
+}
 
 }  // namespace emiscan::cli

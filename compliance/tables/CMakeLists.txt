@@ -1,0 +1,1 @@
+emiscan_library(tables emiscan::compliance)

@@ -1,0 +1,181 @@
+#include "compliance/tables/transducer_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/status.h"
+#include "compliance/tables/headings.h"
+#include "compliance/tables/touchstone.h"
+
+namespace emiscan::compliance {
+namespace {
+
+using enum dsp::LevelUnit;
+
+// A passive part may measure a little above zero.
+constexpr double kSlightDb = 0.5;
+
+struct FactorKind {
+  std::vector<std::string> spellings;
+  const char* description;
+  std::optional<dsp::LevelUnit> output_unit;
+  double sign = 1;
+};
+
+std::optional<FactorKind> KindOf(const std::string& unit) {
+  const FactorKind kinds[] = {
+      {{"db"}, "factor in dB, added", std::nullopt},
+      {{"db/m", "db1/m", "dbm-1", "dbm^-1"}, "antenna factor in dB/m, added", kDbuvPerMetre},
+      {{"dbs/m"}, "magnetic antenna factor in dBS/m, added", kDbuaPerMetre},
+      {{"dbohm", "dbohms"}, "transfer impedance in dBΩ, subtracted", kDbua, -1},
+      {{"dbs", "db1/ohm", "db/ohm", "dbua/uv"}, "current probe factor in dBS, added", kDbua},
+      {{"dbpw/uv", "dbpw"}, "clamp factor in dBpW/µV, added", kDbpw}};
+  for (const FactorKind& kind : kinds) {
+    if (std::ranges::count(kind.spellings, unit) > 0) return kind;
+  }
+  return std::nullopt;
+}
+
+struct FactorTable {
+  /// Its corrections still have the table's sign.
+  Transducer transducer;
+  std::string heading;
+};
+
+absl::Status CheckFurtherColumns(const TableFile& file, const Sheet& sheet,
+                                 const Headings& headings) {
+  for (size_t column = 2; column < sheet.width(); ++column) {
+    if (HasWord(headings.columns[column],
+                {"phase", "deg", "degrees", "°", "angle", "uncertainty", "unc", "vswr"}) ||
+        std::ranges::none_of(
+            sheet.rows, [&](const SheetRow& row) { return std::abs(row.numbers[column]) > 0; })) {
+      continue;
+    }
+    return file.Error(absl::StrCat("column ", column + 1,
+                                   " holds values too, so it is not clear which is the correction; "
+                                   "keep the frequencies and one column"));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<FactorTable> ReadFactorTable(const TableFile& file, absl::string_view example) {
+  EMISCAN_ASSIGN_OR_RETURN(Sheet sheet, ReadSheet(file));
+  const Headings headings = HeadingsOf(sheet);
+  if (!FindFrequencyUnitHz(headings.columns[0]) &&
+      HasWord(headings.columns[1], {"frequency", "freq"}) &&
+      !HasWord(headings.columns[0], {"frequency", "freq"})) {
+    return file.Error("the frequencies must be in the first column; move them there");
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const double unit_hz,
+                           FrequencyUnitHz(file, headings.columns[0], example));
+  EMISCAN_RETURN_IF_ERROR(CheckFurtherColumns(file, sheet, headings));
+  for (SheetRow& row : sheet.rows) {
+    EMISCAN_ASSIGN_OR_RETURN(row.numbers[0], FrequencyHzAt(file, row, 0, unit_hz));
+    EMISCAN_RETURN_IF_ERROR(DecibelsAt(file, row, 1).status());
+  }
+  EMISCAN_RETURN_IF_ERROR(SortAscending(file, 0, sheet.rows));
+  FactorTable table = {{}, headings.columns[1]};
+  table.transducer.name = file.name;
+  for (const SheetRow& row : sheet.rows) {
+    table.transducer.frequency_hz.push_back(row.numbers[0]);
+    table.transducer.correction_db.push_back(row.numbers[1]);
+  }
+  return table;
+}
+
+double MeanDb(const Transducer& transducer) {
+  const std::vector<double>& values_db = transducer.correction_db;
+  return std::reduce(values_db.begin(), values_db.end()) / static_cast<double>(values_db.size());
+}
+
+Transducer AsPath(Transducer transducer) {
+  if (MeanDb(transducer) > kSlightDb) {
+    transducer.warning = absl::StrFormat(
+        "%s is taken as a gain of about %.1f dB, and lowers the readings; if it lists a loss, give "
+        "it with --transducer",
+        transducer.name, MeanDb(transducer));
+  }
+  transducer.kind = "transmission in dB, subtracted";
+  for (double& value_db : transducer.correction_db) value_db = 0 - value_db;
+  return transducer;
+}
+
+absl::StatusOr<FactorKind> FindKind(const TableFile& file, const std::string& heading) {
+  std::optional<std::string> unit = FindDecibelUnit(heading);
+  // Certificates often head these factors with a bare "dB".
+  if (unit == "db" && HasWord(heading, {"antenna factor", "antenna_factor", "af"})) unit = "db/m";
+  if (unit == "db" && HasWord(heading, {"clamp factor", "clamp_factor"})) unit = "dbpw/uv";
+  if (!unit) unit = FindDecibelUnit(file.units);
+  if (const std::optional<FactorKind> kind = unit ? KindOf(*unit) : std::nullopt) return *kind;
+  return file.Error(absl::StrCat(unit
+                                     ? absl::StrCat("'", *unit, "' is not the unit of a transducer")
+                                     : "it does not state the unit of its values",
+                                 "; name dB, dB/m, dBS/m, dBohm, dBS or dBpW/uV in the heading, or "
+                                 "as in --table-unit MHz,dB/m, or for this file alone as in ",
+                                 file.name, "@MHz,dB/m"));
+}
+
+}  // namespace
+
+absl::StatusOr<Transducer> ReadFactorFile(const TableFile& file) {
+  EMISCAN_ASSIGN_OR_RETURN(const std::string text, file.Text());
+  if (IsTouchstone(file, text))
+    return file.Error("Touchstone holds a transmission; give it with --path");
+  EMISCAN_ASSIGN_OR_RETURN(FactorTable table, ReadFactorTable(file, "MHz,dB/m"));
+  EMISCAN_ASSIGN_OR_RETURN(const FactorKind kind, FindKind(file, table.heading));
+  Transducer& transducer = table.transducer;
+  const double mean_db = MeanDb(transducer);
+  if (!kind.output_unit &&
+      ((mean_db < -kSlightDb && HasWord(table.heading, {"s21", "s12", "transmission", "loss"})) ||
+       (mean_db > kSlightDb && HasWord(table.heading, {"s21", "s12", "gain"})))) {
+    return file.Error(
+        "by its heading and its sign it holds a transmission, which must be subtracted; give it "
+        "with --path");
+  }
+  if (!kind.output_unit && mean_db < -kSlightDb) {
+    transducer.warning = absl::StrFormat(
+        "%s lowers the readings by about %.1f dB, as for an amplifier; if it lists the S21 of a "
+        "lossy part, give it with --path",
+        file.name, -mean_db);
+  }
+  transducer.kind = kind.description;
+  transducer.output_unit = kind.output_unit;
+  for (double& value_db : transducer.correction_db) value_db *= kind.sign;
+  return std::move(transducer);
+}
+
+absl::StatusOr<Transducer> ReadPathFile(const TableFile& file) {
+  EMISCAN_ASSIGN_OR_RETURN(const std::string text, file.Text());
+  if (IsTouchstone(file, text)) {
+    EMISCAN_ASSIGN_OR_RETURN(Transmission transmission, ReadTouchstone(file, text));
+    Transducer transducer;
+    transducer.name = file.name;
+    transducer.frequency_hz = std::move(transmission.frequency_hz);
+    transducer.correction_db = std::move(transmission.gain_db);
+    return AsPath(std::move(transducer));
+  }
+  EMISCAN_ASSIGN_OR_RETURN(FactorTable table, ReadFactorTable(file, "Hz,dB"));
+  const std::optional<std::string> stated = FindDecibelUnit(table.heading);
+  if (stated && *stated != "db") {
+    return file.Error(absl::StrCat("a transmission is in plain dB, not '", *stated,
+                                   "'; give a factor with --transducer"));
+  }
+  // Units given for all tables at once may be those of an antenna or a limit.
+  if (!stated && !FindDecibelUnit(file.units)) {
+    return file.Error(
+        "it does not state that its values are in dB; if they are, say so as in --table-unit "
+        "Hz,dB");
+  }
+  if (MeanDb(table.transducer) > kSlightDb &&
+      HasWord(table.heading, {"loss", "attenuation", "factor"})) {
+    return file.Error(
+        "by its heading and its sign it holds a loss, which must be added; give it with "
+        "--transducer");
+  }
+  return AsPath(std::move(table.transducer));
+}
+
+}  // namespace emiscan::compliance

@@ -1,0 +1,15 @@
+// Transducers from users' tables, as docs/transducers.md describes them.
+#pragma once
+
+#include "compliance/tables/table_file.h"
+#include "compliance/transducer.h"
+
+namespace emiscan::compliance {
+
+/// A factor or a loss, which is added.
+absl::StatusOr<Transducer> ReadFactorFile(const TableFile& file);
+
+/// A transmission, as a table or as Touchstone, which is subtracted.
+absl::StatusOr<Transducer> ReadPathFile(const TableFile& file);
+
+}  // namespace emiscan::compliance
