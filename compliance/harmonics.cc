@@ -94,9 +94,9 @@ int HarmonicSeries::OrderOf(SpectralLine line) const {
 std::string HarmonicSeries::Describe() const {
   if (orders.empty()) return "";
   const bool odd = std::ranges::all_of(orders, [](int order) { return order % 2 == 1; });
-  return absl::StrFormat("%d lines are %smultiples of %s (%d to %d times)", orders.size(),
-                         odd ? "odd " : "", FormatFrequency(fundamental_hz, 4), orders.front(),
-                         orders.back());
+  return absl::StrFormat("%d of the highest lines are %smultiples of %s (%d to %d times)",
+                         orders.size(), odd ? "odd " : "", FormatFrequency(fundamental_hz, 4),
+                         orders.front(), orders.back());
 }
 
 std::vector<HarmonicSeries> FindHarmonicSeries(absl::Span<const SpectralLine> lines) {

@@ -22,7 +22,7 @@ struct HarmonicSeries {
 
   /// Which multiple of the fundamental a line is, or zero.
   int OrderOf(SpectralLine line) const;
-  /// "12 lines are odd multiples of 120.6 kHz (3 to 25 times)".
+  /// "12 of the highest lines are odd multiples of 120.6 kHz (3 to 25 times)".
   std::string Describe() const;
 };
 

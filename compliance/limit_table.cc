@@ -206,8 +206,9 @@ void NoteProduct(const LimitTable& table, const LimitParameters& parameters,
                                  FormatFrequency(*parameters.highest_internal_hz), "."));
   }
   for (const double oscillator_hz : parameters.oscillators_hz) {
-    notes.push_back(absl::StrCat("Oscillator at ", FormatFrequency(oscillator_hz), ", ",
-                                 FormatFrequency(parameters.oscillator_width_hz), " wide."));
+    const double width_hz = parameters.oscillator_width_hz;
+    notes.push_back(absl::StrCat("Oscillator at ", FormatFrequency(oscillator_hz),
+                                 width_hz > 0 ? ", " + FormatFrequency(width_hz) + " wide." : "."));
   }
   if (parameters.oscillators_hz.empty() && std::ranges::any_of(table.rows, IsForOscillator)) {
     notes.emplace_back(

@@ -83,6 +83,18 @@ void BlankWhatPartMayExceed(const dsp::Spectrum& part, dsp::Spectrum& maximum) {
   }
 }
 
+// What `ranges` has and `others` lacks, apart from slivers between two grids of bins.
+Ranges Beyond(const Ranges& ranges, const Ranges& others) {
+  Ranges beyond;
+  for (const dsp::FrequencyRange& range : ranges) {
+    for (const dsp::FrequencyRange& part : Subtract(range, others)) {
+      if (part.stop_hz - part.start_hz > BandwidthHz(dsp::BandAt(part.stop_hz)) / 4)
+        beyond.push_back(part);
+    }
+  }
+  return beyond;
+}
+
 float HighestNear(const dsp::Spectrum& spectrum, dsp::Detector detector, double frequency_hz) {
   const double half_hz = BandwidthHz(spectrum.band[spectrum.NearestBin(frequency_hz)]) / 2;
   const BinRange bins =
@@ -163,6 +175,28 @@ absl::StatusOr<Maximum> MaximumOver(absl::Span<const Part> parts) {
                       "; elsewhere the maximum is that of the others")});
   }
   return maximum;
+}
+
+std::vector<dsp::Caveat> FindIncompleteParts(absl::Span<const Part> parts,
+                                             dsp::FrequencyRange scope) {
+  std::vector<Ranges> covered;
+  for (const Part& part : parts) covered.push_back(Intersect(part.spectrum.Coverage(), scope));
+  std::vector<dsp::Caveat> caveats;
+  for (size_t index = 0; index < parts.size(); ++index) {
+    const Part& part = parts[index];
+    if (part.span_was_chosen) continue;
+    for (size_t other = 0; other < parts.size(); ++other) {
+      const Ranges lacking = Beyond(covered[other], covered[index]);
+      if (lacking.empty() || !Beyond(covered[index], covered[other]).empty()) continue;
+      caveats.push_back(
+          {dsp::CaveatKind::kNotCovered,
+           absl::StrCat(part.label, " lacks ", FormatRanges(lacking), ", which ",
+                        parts[other].label,
+                        " has; measure that too, or narrow the verdict with --start and --stop")});
+      break;
+    }
+  }
+  return caveats;
 }
 
 void MarkOrigins(const Maximum& maximum, absl::Span<const Part> parts, EmissionList& list) {

@@ -15,6 +15,8 @@ struct Part {
   std::string label;
   dsp::Spectrum spectrum;
   std::vector<dsp::Caveat> caveats;
+  /// Whether the user chose both ends of its span.
+  bool span_was_chosen = false;
 };
 
 /// The caveats of all parts, each with its part's label in front.
@@ -31,6 +33,11 @@ struct Maximum {
 /// The maximum over lines, polarisations, angles or clamp positions. A detector that one part lacks
 /// is NaN wherever that part's peak leaves room for it to be the highest.
 absl::StatusOr<Maximum> MaximumOver(absl::Span<const Part> parts);
+
+/// A part that lies inside another and stops short of it within `scope`, though nobody chose its
+/// span, is a line or a polarisation that was not fully measured. A maximum must not hide that.
+std::vector<dsp::Caveat> FindIncompleteParts(absl::Span<const Part> parts,
+                                             dsp::FrequencyRange scope);
 
 /// Names, in each emission, the part that gave it.
 void MarkOrigins(const Maximum& maximum, absl::Span<const Part> parts, EmissionList& list);

@@ -6,6 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "base/measured_frequency.h"
 #include "base/quantity.h"
 #include "base/status.h"
 #include "compliance/coverage.h"
@@ -59,8 +61,8 @@ dsp::Spectrum WithoutIsolated(dsp::Spectrum spectrum, absl::Span<const IsolatedE
         "isolated excesses were ignored (CISPR 32 C.2.2.1), though the traces show them; the "
         "highest is %s %.1f %s at %s, which was over %d time%s, first after %.1f s",
         dsp::LongName(JudgingDetector(highest->line)), highest_db, dsp::UnitName(spectrum.unit),
-        FormatFrequency(highest->frequency_hz, 5), highest->count, highest->count == 1 ? "" : "s",
-        highest->first_s));
+        FormatMeasuredFrequency(highest->frequency_hz), highest->count,
+        highest->count == 1 ? "" : "s", highest->first_s));
   }
   return spectrum;
 }
@@ -116,18 +118,18 @@ std::vector<Margin> WorstOfEachStanding(const Lines& lines) {
 }
 
 std::string ExplainUnsettled(const Margin& margin, dsp::LevelUnit unit) {
-  const dsp::Detector needed = JudgingDetector(margin.line);
   return absl::StrFormat(
-      "%s; measure %s (--detectors %s) to settle it",
+      "%s; add %s to --detectors to settle it",
       std::isnan(margin.level_db)
           ? absl::StrFormat("no reading at %s can prove the %s limit",
                             FormatFrequency(margin.frequency_hz), dsp::LongName(margin.line))
           : DescribeMargin(margin, unit) + ", which alone is no failure",
-      dsp::LongName(needed), dsp::ShortName(needed));
+      dsp::ShortName(JudgingDetector(margin.line)));
 }
 
 void NoteFewEmissions(const Limit& limit, size_t listed, Judgement& judgement) {
   if (listed < kReportedEmissions) return;
+  std::vector<std::string> counts;
   for (const dsp::Detector line : limit.Lines()) {
     size_t near = 0;
     for (const Emission& emission : judgement.list.emissions) {
@@ -136,11 +138,11 @@ void NoteFewEmissions(const Limit& limit, size_t listed, Judgement& judgement) {
             return margin.line == line && margin.margin_db() < kReportedWithinDb;
           }));
     }
-    if (near >= kReportedEmissions) continue;
-    judgement.notes.push_back(
-        absl::StrFormat("fewer than six emissions (%d) are within 10 dB of the %s limit", near,
-                        dsp::LongName(line)));
+    if (near < kReportedEmissions) counts.push_back(absl::StrCat(dsp::LongName(line), " ", near));
   }
+  if (counts.empty()) return;
+  judgement.notes.push_back(absl::StrCat("fewer than six emissions are within 10 dB of the limit (",
+                                         absl::StrJoin(counts, ", "), ")"));
 }
 
 // Fills in the worst margin and the emissions. Returns the reasons of the excesses, and puts
@@ -225,7 +227,7 @@ std::string DescribeMargin(const Margin& margin, dsp::LevelUnit unit) {
   const bool own = margin.detector == JudgingDetector(margin.line);
   return absl::StrFormat("%s %.1f %s at %s is %.*f dB %s the %slimit of %.1f %s",
                          dsp::LongName(margin.detector), margin.level_db, dsp::UnitName(unit),
-                         FormatFrequency(margin.frequency_hz, 5), distance_db < 0.1 ? 2 : 1,
+                         FormatMeasuredFrequency(margin.frequency_hz), distance_db < 0.1 ? 2 : 1,
                          distance_db, margin.margin_db() < 0 ? "over" : "under",
                          own ? "" : absl::StrCat(dsp::LongName(margin.line), " "), margin.limit_db,
                          dsp::UnitName(unit));
@@ -265,11 +267,10 @@ absl::StatusOr<Judgement> Judge(const dsp::Spectrum& spectrum,
                                            FormatRanges({limit.Span()})));
   }
   std::vector<std::string> doubts;
-  if (spectrum.unit == dsp::LevelUnit::kDbfs) {
-    judgement.list = ListEmissions(spectrum, options.emission_count);
-  } else {
+  if (spectrum.unit != dsp::LevelUnit::kDbfs) {
     judgement.reasons = Compare(spectrum, caveats, asked, options, judgement, doubts);
   }
+  if (!judgement.worst) judgement.list = ListEmissions(spectrum, options.emission_count);
   if (options.ambient != nullptr) {
     EMISCAN_RETURN_IF_ERROR(MarkAmbient(spectrum, *options.ambient, judgement.list));
     for (const std::string& gap : ExplainMissingCoverage(*options.ambient, asked)) {

@@ -18,10 +18,13 @@ ul { margin: .4em 0; padding-left: 1.3em; }
 svg { width: 100%; height: auto; margin-top: 1em; }
 table { border-collapse: collapse; width: 100%; font-size: .93em; }
 th, td { padding: 3px 7px; text-align: left; vertical-align: top; border-bottom: 1px solid #e3e6ea; }
-thead th { vertical-align: bottom; border-bottom: 1px solid #1b1f24; overflow-wrap: normal; }
+thead th { vertical-align: bottom; border-bottom: 1px solid #1b1f24; overflow-wrap: normal;
+           white-space: pre-line; }
 tbody th { width: 14em; font-weight: 600; }
 td { white-space: pre-wrap; }
 tr, svg, .verdict { break-inside: avoid; }
+tr:has(> td:first-child:empty) { break-before: avoid; }
+tr:has(+ tr > td:first-child:empty) td { border-bottom: 0; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; }
 .alarming { color: #b3261e; font-weight: 700; }

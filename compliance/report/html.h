@@ -27,6 +27,7 @@ struct HtmlColumn {
   bool numeric = false;
 };
 
+/// A row whose first cell is empty continues the one before, and stays on its page.
 std::string HtmlTable(const std::vector<HtmlColumn>& columns,
                       const std::vector<std::vector<HtmlCell>>& rows);
 /// Names beside their values. Those without a value are left out.

@@ -139,9 +139,10 @@ Axis LevelAxisFor(const std::vector<Curve>& curves, dsp::LevelUnit unit) {
 std::string ScanPlotSvg(const ScanReport& report) {
   const Axis x = FrequencyAxis(report.spectrum);
   const std::vector<Curve> curves = CurvesOf(report, x);
-  SvgPlot plot(
-      report.limit ? absl::StrCat(report.outcome, " against ", report.limit->id) : report.title, x,
-      LevelAxisFor(curves, report.spectrum.unit));
+  const std::string caption =
+      absl::StrCat(report.title, report.title.empty() ? "" : ": ", report.outcome,
+                   report.limit ? " against " + report.limit->id : "");
+  SvgPlot plot(caption, x, LevelAxisFor(curves, report.spectrum.unit));
   for (const Curve& curve : curves) {
     if (curve.is_limit) {
       plot.AddLine(curve.label, curve.points, curve.style);
@@ -154,7 +155,8 @@ std::string ScanPlotSvg(const ScanReport& report) {
     const Margin* worst = emission.WorstMargin();
     const bool over = worst != nullptr && worst->standing == Standing::kOver;
     plot.AddMarker({emission.frequency_hz, emission.level_db(emission.DecidingDetector())},
-                   absl::StrCat(++number), over ? kOverColour : "#1b1f24");
+                   absl::StrCat(++number), over ? kOverColour : "#1b1f24",
+                   emission.level_db(kPeak));
   }
   return plot.Finish();
 }

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "base/measured_frequency.h"
 #include "base/quantity.h"
 
 namespace emiscan::compliance {
@@ -66,7 +67,7 @@ std::string JudgedEmissions(const ScanReport& report) {
       if (margin.standing == Standing::kInDoubt) detector += " (in doubt)";
       if (margin.standing == Standing::kUnsettled) detector += " (not settled)";
       rows.push_back({{first ? absl::StrCat(number) : ""},
-                      {first ? FormatFrequency(emission.frequency_hz, 6) : ""},
+                      {first ? FormatMeasuredFrequency(emission.frequency_hz) : ""},
                       {first ? Decibels(emission.level_db(dsp::Detector::kPeak)) : ""},
                       {detector},
                       {Decibels(margin.level_db)},
@@ -77,11 +78,11 @@ std::string JudgedEmissions(const ScanReport& report) {
   }
   return HtmlTable({{"No.", true},
                     {"Frequency", true},
-                    {"Peak, " + unit, true},
+                    {"Peak,\n" + unit, true},
                     {"Detector"},
-                    {"Level, " + unit, true},
-                    {"Limit, " + unit, true},
-                    {"Margin, dB", true},
+                    {"Level,\n" + unit, true},
+                    {"Limit,\n" + unit, true},
+                    {"Margin,\ndB", true},
                     {"Remarks"}},
                    rows) +
          (rows.empty() ? ""
@@ -100,7 +101,8 @@ std::string PlainEmissions(const ScanReport& report) {
   columns.push_back({"Remarks"});
   Rows rows;
   for (const Emission& emission : report.judgement.list.emissions) {
-    rows.push_back({{absl::StrCat(rows.size() + 1)}, {FormatFrequency(emission.frequency_hz, 6)}});
+    rows.push_back(
+        {{absl::StrCat(rows.size() + 1)}, {FormatMeasuredFrequency(emission.frequency_hz)}});
     for (const dsp::Detector detector : detectors) {
       rows.back().push_back({Decibels(emission.level_db(detector))});
     }
@@ -123,7 +125,7 @@ std::string Changes(const ScanReport& report) {
   const std::string unit = dsp::UnitName(report.spectrum.unit);
   Rows rows;
   for (const Change& change : report.changes) {
-    rows.push_back({{FormatFrequency(change.frequency_hz, 6)},
+    rows.push_back({{FormatMeasuredFrequency(change.frequency_hz)},
                     {dsp::LongName(change.detector)},
                     {Decibels(change.before_db)},
                     {Decibels(change.after_db)},
@@ -228,7 +230,8 @@ std::string ScanReportHtml(const ScanReport& report) {
                   HtmlSection("Corrections", Corrections(report)),
                   HtmlSection("Measurement uncertainty", Uncertainty(report)),
                   HtmlSection("Notes", HtmlParagraph(report.notes)));
-  return HtmlPage(report.title, html, report.software);
+  return HtmlPage(report.title.empty() ? "Emission measurement" : report.title, html,
+                  report.software);
 }
 
 }  // namespace emiscan::compliance

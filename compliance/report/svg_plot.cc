@@ -139,7 +139,8 @@ void SvgPlot::AddLine(absl::string_view label, absl::Span<const PlotPoint> point
   legend_cursor_.x += width;
 }
 
-void SvgPlot::AddMarker(PlotPoint point, absl::string_view label, const char* colour) {
+void SvgPlot::AddMarker(PlotPoint point, absl::string_view label, const char* colour,
+                        double clear_of_y) {
   constexpr double kLabelHeight = 13;
   constexpr double kLabelWidth = 16;
   const PlotPoint ring = {PixelX(point.x), PixelY(point.y)};
@@ -149,7 +150,8 @@ void SvgPlot::AddMarker(PlotPoint point, absl::string_view label, const char* co
                         ring.x, ring.y, colour);
   if (label.empty()) return;
   for (int level = 0; level < 4; ++level) {
-    const PlotPoint at = {ring.x, ring.y - 9 - level * kLabelHeight};
+    const PlotPoint at = {ring.x,
+                          PixelY(std::fmax(point.y, clear_of_y)) - 7 - level * kLabelHeight};
     if (std::ranges::any_of(label_pixels_, [&](const PlotPoint& taken) {
           return std::abs(taken.x - at.x) < kLabelWidth && std::abs(taken.y - at.y) < kLabelHeight;
         })) {
@@ -158,8 +160,7 @@ void SvgPlot::AddMarker(PlotPoint point, absl::string_view label, const char* co
     label_pixels_.push_back(at);
     absl::StrAppendFormat(&markers_,
                           "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"middle\" font-weight=\"bold\" "
-                          "fill=\"%s\" stroke=\"#fff\" stroke-width=\"3\" "
-                          "paint-order=\"stroke\">%s</text>\n",
+                          "fill=\"%s\">%s</text>\n",
                           at.x, at.y, colour, EscapeMarkup(label));
     return;
   }

@@ -1,6 +1,7 @@
 // A plot with axes, lines, markers and a legend, as SVG.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <string>
 #include <vector>
@@ -46,8 +47,9 @@ class SvgPlot {
   void AddTrace(absl::string_view label, absl::Span<const PlotPoint> points, LineStyle style);
   /// Draws every point, so it may have vertical steps.
   void AddLine(absl::string_view label, absl::Span<const PlotPoint> points, LineStyle style);
-  /// A ring, with the label above it where there is room.
-  void AddMarker(PlotPoint point, absl::string_view label, const char* colour);
+  /// A ring, with the label above it and above `clear_of_y`, where there is room.
+  void AddMarker(PlotPoint point, absl::string_view label, const char* colour,
+                 double clear_of_y = -HUGE_VAL);
 
   std::string Finish() const;
 

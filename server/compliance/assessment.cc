@@ -127,7 +127,8 @@ void NoteShortRecord(const v1::Result& result, Part& part) {
 }
 
 absl::StatusOr<Part> ReadPart(const v1::Result& result, const Criteria& criteria) {
-  Part part = {LabelOf(result), {}, {}};
+  const v1::ScanRequest& scan = result.request().scan();
+  Part part = {LabelOf(result), {}, {}, scan.has_start_hz() && scan.has_stop_hz()};
   for (const v1::Caveat& caveat : result.caveats()) part.caveats.push_back(FromProto(caveat));
   EMISCAN_ASSIGN_OR_RETURN(const dsp::Spectrum spectrum, FromProto(result.scan().spectrum()));
   EMISCAN_ASSIGN_OR_RETURN(part.spectrum, criteria.Correct(spectrum, part.caveats));
@@ -156,6 +157,12 @@ absl::StatusOr<Assessed> AssessAlone(const Part& part, const Criteria& criteria)
 absl::StatusOr<Assessed> AssessMaximum(const std::vector<Part>& parts, const Criteria& criteria) {
   if (parts.size() == 1) return AssessAlone(parts.front(), criteria);
   EMISCAN_ASSIGN_OR_RETURN(compliance::Maximum maximum, MaximumOver(parts));
+  if (criteria.limit) {
+    const dsp::FrequencyRange span = criteria.limit->Span();
+    std::ranges::move(FindIncompleteParts(parts, {criteria.options.start_hz.value_or(span.start_hz),
+                                                  criteria.options.stop_hz.value_or(span.stop_hz)}),
+                      std::back_inserter(maximum.caveats));
+  }
   EMISCAN_ASSIGN_OR_RETURN(auto judgement, criteria.Judge(maximum.spectrum, maximum.caveats));
   MarkOrigins(maximum, parts, judgement.list);
   return FromMaximum(std::move(maximum), std::move(judgement));

@@ -147,7 +147,6 @@ absl::StatusOr<std::string> RenderReport(const v1::RenderReportRequest& request,
                            ReadJudged(scan.spectrum(), scan.judgement(), measurement.outcome()));
   EMISCAN_RETURN_IF_ERROR(AddAssessment(scan.judgement().assessment(), report));
   report.title = request.title().empty() ? measurement.label() : request.title();
-  if (report.title.empty()) report.title = "Emission measurement";
   if (request.format() == v1::RenderReportRequest::FORMAT_SVG) return ScanPlotSvg(report);
 
   report.software = "emiscan " + result.software_version();

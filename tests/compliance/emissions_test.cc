@@ -66,7 +66,8 @@ TEST(HarmonicsTest, FindsAFundamentalBelowTheSpanAmongOtherLines) {
   for (const double stray_hz : {777e3, 2.35e6, 4.15e6}) AddTone(spectrum, stray_hz, 80);
   const EmissionList list = ListEmissions(spectrum, 4);
   ASSERT_EQ(list.series.size(), 1);
-  EXPECT_EQ(list.series[0].Describe(), "10 lines are multiples of 120.6 kHz (2 to 11 times)");
+  EXPECT_EQ(list.series[0].Describe(),
+            "10 of the highest lines are multiples of 120.6 kHz (2 to 11 times)");
   EXPECT_EQ(list.emissions[0].harmonic, 0);
   EXPECT_EQ(list.emissions[3].harmonic, 2);
 }
@@ -78,7 +79,8 @@ TEST(HarmonicsTest, TellsTwoSeriesApartThoughOneIsOddOnly) {
   const std::vector<HarmonicSeries> series = FindHarmonicSeries(lines);
   ASSERT_EQ(series.size(), 2);
   EXPECT_NEAR(series[0].fundamental_hz, 67.3e3, 10);
-  EXPECT_EQ(series[1].Describe(), "5 lines are odd multiples of 3.072 MHz (1 to 9 times)");
+  EXPECT_EQ(series[1].Describe(),
+            "5 of the highest lines are odd multiples of 3.072 MHz (1 to 9 times)");
 }
 
 TEST(HarmonicsTest, ThreeLinesAreEnoughAndChanceIsNot) {

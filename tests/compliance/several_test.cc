@@ -60,6 +60,17 @@ TEST(MaximumTest, JoinsSpansAndKeepsPeaksBetweenOtherBins) {
   EXPECT_THAT(maximum.caveats.at(0).message, HasSubstr("low covers only 1 MHz to 1.5 MHz"));
 }
 
+TEST(MaximumTest, ALineThatWasHalfMeasuredIsNotHiddenByAnother) {
+  std::vector<Part> parts = {{"L", Floor(1e6, 2e6), {}}, {"N", Floor(1e6, 1.5e6), {}}};
+  EXPECT_THAT(FindIncompleteParts(parts, {1e6, 2e6}).at(0).message,
+              HasSubstr("N lacks 1.5 MHz to 2 MHz"));
+  EXPECT_TRUE(FindIncompleteParts(parts, {1e6, 1.5e6}).empty());
+  parts[1].span_was_chosen = true;
+  EXPECT_TRUE(FindIncompleteParts(parts, {1e6, 2e6}).empty());
+  parts[1] = {"second antenna", Floor(1.8e6, 3e6), {}};
+  EXPECT_TRUE(FindIncompleteParts(parts, {1e6, 3e6}).empty());
+}
+
 TEST(MaximumTest, RefusesOtherUnitsAndBandwidths) {
   std::vector<Part> parts = {{"a", Floor(1e6, 2e6), {}},
                              {"b", Floor(1e6, 2e6, 0, {kPeak}, dsp::Band::kC), {}}};

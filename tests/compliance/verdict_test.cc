@@ -46,7 +46,7 @@ TEST(VerdictTest, PassesAWholeScanAndNamesTheWorstMargin) {
   EXPECT_EQ(worst.detector, kCisprAverage);
   EXPECT_NEAR(worst.margin_db(), 3.19, 0.2);
   EXPECT_NEAR(worst.frequency_hz, 10e6, 1125);
-  EXPECT_THAT(judgement.notes, Contains(HasSubstr("fewer than six emissions (1)")));
+  EXPECT_THAT(judgement.notes, Contains(HasSubstr("10 dB of the limit (quasi-peak 0, average 1)")));
 }
 
 TEST(VerdictTest, EachLineHoldsUpToItsLevelAndNoFurther) {
@@ -80,7 +80,7 @@ TEST(VerdictTest, PeakSettlesTheBinsThatHaveNothingElse) {
   spectrum.trace_db(kQuasiPeak)[7] = spectrum.trace_db(kCisprAverage)[7] = NAN;
   EXPECT_EQ(JudgeMegahertz(spectrum).verdict, kPass);
   spectrum.trace_db(kPeak)[7] = 50;
-  EXPECT_THAT(JudgeMegahertz(spectrum).reasons, Contains(HasSubstr("--detectors cav")));
+  EXPECT_THAT(JudgeMegahertz(spectrum).reasons, Contains(HasSubstr("add cav to --detectors")));
   spectrum.trace_db(kPeak)[7] = NAN;
   EXPECT_EQ(JudgeMegahertz(spectrum).verdict, kInconclusive);
 }

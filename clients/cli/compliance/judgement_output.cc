@@ -1,8 +1,12 @@
+#include <unistd.h>
+
 #include <algorithm>
+#include <iostream>
 #include <set>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/measured_frequency.h"
 #include "base/quantity.h"
 #include "clients/cli/compliance/compliance_commands.h"
 #include "clients/cli/names.h"
@@ -20,8 +24,8 @@ std::string RemarksOn(const v1::Emission& emission) {
   if (any(v1::Margin::STANDING_IN_DOUBT)) remarks.emplace_back("in doubt");
   if (any(v1::Margin::STANDING_UNSETTLED)) remarks.emplace_back("not settled");
   if (emission.harmonic() > 0) {
-    remarks.push_back(
-        absl::StrCat(emission.harmonic(), " × ", FormatFrequency(emission.fundamental_hz(), 4)));
+    remarks.push_back(absl::StrCat("harmonic ", emission.harmonic(), " of ",
+                                   FormatFrequency(emission.fundamental_hz(), 4)));
   }
   if (emission.timing() == v1::Emission::TIMING_STEADY) remarks.emplace_back("steady");
   if (emission.timing() == v1::Emission::TIMING_INTERMITTENT) remarks.emplace_back("intermittent");
@@ -48,7 +52,7 @@ void PrintEmissions(const v1::Judgement& judgement, v1::LevelUnit unit, std::ost
   }
   rows[0].emplace_back();
   for (const v1::Emission& emission : judgement.emissions()) {
-    Row& row = rows.emplace_back(Row{FormatFrequency(emission.frequency_hz(), 6)});
+    Row& row = rows.emplace_back(Row{FormatMeasuredFrequency(emission.frequency_hz())});
     for (const v1::Detector detector : detectors) {
       const auto level =
           std::ranges::find(emission.levels(), detector, &v1::DetectorLevel::detector);
@@ -77,7 +81,7 @@ void PrintChanges(const v1::Assessment& assessment, std::ostream& out) {
   if (assessment.changes().empty()) return;
   std::vector<Row> rows = {{"frequency", "detector", "before", "after", "change"}};
   for (const v1::Assessment::Change& change : assessment.changes()) {
-    rows.push_back({FormatFrequency(change.frequency_hz(), 6), ShortName(change.detector()),
+    rows.push_back({FormatMeasuredFrequency(change.frequency_hz()), ShortName(change.detector()),
                     Fixed(change.before_db(), 1), Fixed(change.after_db(), 1),
                     Fixed(change.after_db() - change.before_db(), 1)});
   }
@@ -135,10 +139,22 @@ void PrintVerdict(const v1::Result& result, std::ostream& out) {
   const v1::Judgement& judgement = result.scan().judgement();
   out << OutcomeName(result.measurement().outcome());
   if (judgement.has_limit()) out << " against " << Printable(judgement.limit().id());
-  if (judgement.has_worst())
+  // A production run is decided by its statistics, not by its worst unit.
+  if (judgement.has_worst() && judgement.assessment().rule() != v1::Assessment::RULE_PRODUCTION)
     out << ", worst margin " << Fixed(judgement.worst().margin_db()) << " dB";
   out << "\n";
-  for (const std::string& reason : judgement.reasons()) out << "  " << Printable(reason) << "\n";
+  // The caveats have just gone to standard error; where the reader has them in sight, once is
+  // enough.
+  const bool follows_caveats =
+      &out == &std::cerr || (isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0);
+  bool left_out = false;
+  for (const std::string& reason : judgement.reasons()) {
+    const bool told =
+        follows_caveats && std::ranges::count(result.caveats(), reason, &v1::Caveat::message) > 0;
+    if (!told) out << "  " << Printable(reason) << "\n";
+    left_out |= told;
+  }
+  if (left_out) out << "  the messages above bar a pass\n";
   for (const std::string& note : judgement.notes()) out << "  note: " << Printable(note) << "\n";
 }
 

@@ -106,9 +106,10 @@ void PrintLimitTable(const v1::GetLimitResponse& response) {
                       segment.slope() == v1::INTERPOLATION_LINEAR_FREQUENCY ? "" : "log ",
                       "frequency");
     }
+    const bool is_c_or_d = segment.band() == v1::BAND_C || segment.band() == v1::BAND_D;
     rows.push_back({LongName(segment.line()),
                     FormatSpan(segment.range().start_hz(), segment.range().stop_hz()),
-                    BandName(segment.band()), level});
+                    is_c_or_d ? "C/D" : BandName(segment.band()), level});
   }
   std::cout << AlignedTable(rows) << "\nAt a step the lower level applies.\n";
   for (const std::string& note : limit.notes()) std::cout << Printable(note) << "\n";
