@@ -40,8 +40,9 @@ HWY_INLINE Floats RefinePeak(const Phasor* frames, size_t count, Floats peak) {
     // Only an envelope that bends can hide a higher peak; a steady one is spared the work.
     const Floats possible =
         hn::MulAdd(Splat(0.25F), (before + after) - (earlier + later), hn::Max(before, after));
-    if (HWY_UNLIKELY(AnyAbove(possible, peak * Splat(1.005F)))) {
-      peak = hn::Max(peak, PowerBetween(frames + i, before, after));
+    const auto may_hide = possible > peak * Splat(1.005F);
+    if (HWY_UNLIKELY(!hn::AllFalse(kLanes, may_hide))) {
+      peak = hn::Max(peak, hn::IfThenElseZero(may_hide, PowerBetween(frames + i, before, after)));
     }
     earlier = before;
     before = after;

@@ -11,6 +11,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/measurements.h"
+#include "server/selftest/selftest_service.h"
 #include "server/services.h"
 
 namespace emiscan::server {
@@ -26,6 +27,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
   auto parts = std::make_unique<Parts>();
   parts->services.push_back(MakeReceiverService(parts->measurements));
   parts->services.push_back(MakeComplianceService(parts->measurements));
+  parts->services.push_back(MakeSelftestService());
 
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

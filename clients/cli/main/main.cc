@@ -6,6 +6,7 @@
 #include "clients/cli/main/serve_command.h"
 #include "clients/cli/radio/radio_commands.h"
 #include "clients/cli/scan/scan_commands.h"
+#include "clients/cli/selftest/selftest_command.h"
 #include "clients/cli/session.h"
 #include "server/server.h"
 #include "server/version.h"
@@ -25,6 +26,7 @@ int main(int argc, char** argv) {
   cli::AddClickCommands(program);
   cli::AddComplianceCommands(program);
   cli::AddRadioCommands(program);
+  cli::AddSelftestCommand(program);
   cli::AddServeCommand(program);
   return program.Main(argc, argv, session);
 }
