@@ -11,6 +11,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/measurements.h"
+#include "server/radio/radio_service.h"
 #include "server/selftest/selftest_service.h"
 #include "server/services.h"
 
@@ -28,6 +29,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
   parts->services.push_back(MakeReceiverService(parts->measurements));
   parts->services.push_back(MakeComplianceService(parts->measurements));
   parts->services.push_back(MakeSelftestService());
+  parts->services.push_back(MakeRadioService([](const std::string&) { return absl::OkStatus(); }));
 
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

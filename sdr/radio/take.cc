@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "sdr/block_levels.h"
 #include "sdr/radio/radio.h"
 
 namespace emiscan::sdr::radio {
@@ -18,19 +19,6 @@ constexpr double kLongestReadS = 0.1;
 absl::Status RadioFailure(const Radio& radio, const absl::Status& status) {
   return {status.code(), absl::StrCat(radio.listing().name, ": ", status.message(),
                                       "; check its cable and power, and measure again")};
-}
-
-absl::Status MeasureLevels(Block& block) {
-  std::vector<float> values(block.samples().value_count());
-  dsp::ToFloat(block.samples(), values.data());
-  block.peak_value = 0;
-  block.clipped_values = 0;
-  for (const float value : values) {
-    if (!std::isfinite(value)) return absl::DataLossError("the radio's driver gave a NaN");
-    block.peak_value = std::max(block.peak_value, std::abs(value));
-    block.clipped_values += std::abs(value) >= kClipLevel ? 1 : 0;
-  }
-  return absl::OkStatus();
 }
 
 }  // namespace
@@ -83,7 +71,12 @@ absl::Status Take::Read(size_t max_samples, Block& block) {
   auto* bytes = static_cast<std::byte*>(block.Prepare(wanted, radio_->encoding(), true));
   EMISCAN_ASSIGN_OR_RETURN(const size_t count, CopySlots(wanted, bytes, block));
   block.Truncate(count);
-  EMISCAN_RETURN_IF_ERROR(MeasureLevels(block));
+  const BlockLevels levels = MeasureLevels(block.samples(), kClipLevel);
+  if (levels.bad_sample) {
+    return RadioFailure(*radio_, absl::DataLossError("its driver gave a sample that is no number"));
+  }
+  block.peak_value = levels.peak_value;
+  block.clipped_values = levels.clipped_values;
   report_.gaps += block.boundary == Boundary::kGap ? 1 : 0;
   report_.lost_samples += block.lost_samples;
   block.time_s = static_cast<double>(report_.samples + report_.lost_samples) / info_.sample_rate_hz;

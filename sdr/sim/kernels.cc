@@ -29,18 +29,6 @@ void MultiplyLanes(const float* left, const float* right, size_t count, float* p
   for (; i < count; ++i) product[i] = left[i] * right[i];
 }
 
-float LargestMagnitudeLanes(const float* values, size_t count) {
-  const hn::ScalableTag<float> tag;
-  auto lanes = hn::Zero(tag);
-  size_t i = 0;
-  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
-    lanes = hn::Max(lanes, hn::Abs(hn::LoadU(tag, values + i)));
-  }
-  float largest = hn::GetLane(hn::MaxOfLanes(tag, lanes));
-  for (; i < count; ++i) largest = HWY_MAX(largest, HWY_MAX(values[i], -values[i]));
-  return largest;
-}
-
 }  // namespace emiscan::sdr::sim::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -49,11 +37,6 @@ namespace emiscan::sdr::sim {
 
 HWY_EXPORT(AddScaledLanes);
 HWY_EXPORT(MultiplyLanes);
-HWY_EXPORT(LargestMagnitudeLanes);
-
-float LargestMagnitude(const float* values, size_t count) {
-  return HWY_DYNAMIC_DISPATCH(LargestMagnitudeLanes)(values, count);
-}
 
 void AddScaled(const float* values, float gain, size_t count, float* sum) {
   HWY_DYNAMIC_DISPATCH(AddScaledLanes)(values, gain, count, sum);

@@ -11,6 +11,4 @@ void AddScaled(const float* values, float gain, size_t count, float* sum);
 /// product[i] = left[i] * right[i].
 void Multiply(const float* left, const float* right, size_t count, float* product);
 
-float LargestMagnitude(const float* values, size_t count);
-
 }  // namespace emiscan::sdr::sim

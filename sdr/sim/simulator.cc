@@ -10,8 +10,8 @@
 #include "base/quantity.h"
 #include "base/status.h"
 #include "dsp/band.h"
+#include "sdr/block_levels.h"
 #include "sdr/sim/catalogue.h"
-#include "sdr/sim/kernels.h"
 #include "sdr/sim/renderer.h"
 
 namespace emiscan::sdr {
@@ -101,8 +101,7 @@ class Simulator : public Source {
     block.boundary = Boundary::kNone;
     block.lost_samples = 0;
     block.clipped_values = 0;
-    block.peak_value =
-        sim::LargestMagnitude(static_cast<float*>(values), block.samples().value_count());
+    block.peak_value = MeasureLevels(block.samples(), 1).peak_value;
     next_sample_ += static_cast<int64_t>(max_samples);
     return absl::OkStatus();
   }

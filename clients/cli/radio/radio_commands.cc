@@ -1,11 +1,228 @@
 #include "clients/cli/radio/radio_commands.h"
 
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <iostream>
+#include <optional>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/strip.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "clients/cli/local_files.h"
+#include "clients/cli/radio/radio_flags.h"
+#include "clients/cli/radio/record_command.h"
+#include "clients/cli/result_output.h"
+#include "clients/cli/session.h"
+#include "clients/cli/table.h"
+#include "emiscan/v1/radio_service.grpc.pb.h"
+
 namespace emiscan::cli {
+namespace {
 
-void AddRadioFlags(Command& /*command*/, v1::Source& /*source*/) {}
+/// A longer scan shows the segments with least headroom; JSON has them all.
+constexpr size_t kMostSegmentRows = 6;
 
-void AddRadioCommands(Command& /*program*/) {}
+/// The first row is the heading.
+void PrintRows(const Session& session, const google::protobuf::Message& message,
+               const std::vector<Row>& rows) {
+  if (session.format() == Format::kJson) {
+    PrintJson(message);
+  } else if (session.format() == Format::kCsv) {
+    for (const Row& row : rows) std::cout << CsvLine(row);
+  } else if (rows.size() > 1) {
+    std::cout << AlignedTable(rows);
+  }
+}
 
-void PrintRadioDetails(const v1::RadioScanDetails& /*details*/, std::ostream& /*out*/) {}
+void AddDevicesCommand(Command& program) {
+  Command& command = program.AddCommand("devices", "List the radios that are attached");
+  command.SetExamples("Examples:\n  emiscan devices\n  emiscan devices soapy:driver=rtlsdr");
+  const auto request = std::make_shared<v1::ListRadiosRequest>();
+  command.Argument("RADIO", "Look only for uhd:ARGS or soapy:ARGS", Command::Count::kOptional,
+                   [request](const std::string& text) {
+                     request->set_address(text);
+                     return absl::OkStatus();
+                   });
+  command.OnRun([request](Session& session) -> absl::StatusOr<ExitStatus> {
+    EMISCAN_ASSIGN_OR_RETURN(const auto channel, session.Channel());
+    v1::ListRadiosResponse response;
+    EMISCAN_RETURN_IF_ERROR(session.Explain(v1::RadioService::NewStub(channel)->ListRadios(
+        session.NewContext().get(), *request, &response)));
+    std::vector<Row> rows = {{"source", "name", "serial"}};
+    for (const v1::Radio& radio : response.radios())
+      rows.push_back({radio.address(), radio.name(), radio.serial()});
+    PrintRows(session, response, rows);
+    if (response.radios().empty()) {
+      std::cerr << "No radio was found. A USRP needs uhd_images_downloader to have been run, and "
+                   "another radio its\nSoapySDR module, such as soapysdr-module-rtlsdr. "
+                   "`emiscan scan sim:supply` needs neither.\n";
+    }
+    return kExitPass;
+  });
+}
+
+struct CalibrateArguments {
+  v1::CalibrateRequest request;
+  std::optional<double> level_dbuv;
+  std::string path;
+  bool prompts = false;
+};
+
+/// Saves the table after each call, so that a mistake at one frequency loses no other.
+absl::Status CalibrateInto(Session& session, const std::string& path, v1::CalibrateRequest request,
+                           v1::CalibrateResponse& total) {
+  if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) {
+    EMISCAN_ASSIGN_OR_RETURN(*request.mutable_table(), ReadCalibrationTable(path));
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const auto channel, session.Channel());
+  v1::CalibrateResponse response;
+  EMISCAN_RETURN_IF_ERROR(session.Explain(v1::RadioService::NewStub(channel)->Calibrate(
+      session.NewContext().get(), request, &response)));
+  total.MergeFrom(response);
+  return WriteLocalFile(path, response.table());
+}
+
+absl::StatusOr<ExitStatus> Calibrate(Session& session, const CalibrateArguments& arguments) {
+  if (!arguments.level_dbuv) {
+    return absl::InvalidArgumentError("give the generator's level with --level, such as -50dBm");
+  }
+  v1::CalibrateRequest request = arguments.request;
+  request.set_level_dbuv(*arguments.level_dbuv);
+  v1::CalibrateResponse total;
+  if (!arguments.prompts)
+    EMISCAN_RETURN_IF_ERROR(CalibrateInto(session, arguments.path, request, total));
+  for (int i = 0; arguments.prompts && i < arguments.request.frequency_hz_size(); ++i) {
+    const double frequency_hz = arguments.request.frequency_hz(i);
+    std::cerr << "Set the generator to " << FormatFrequency(frequency_hz) << ", then press Enter. ";
+    if (std::string line; !std::getline(std::cin, line)) {
+      return absl::CancelledError("the input ended; the frequencies before this one are saved");
+    }
+    request.clear_frequency_hz();
+    request.add_frequency_hz(frequency_hz);
+    EMISCAN_RETURN_IF_ERROR(CalibrateInto(session, arguments.path, request, total));
+  }
+  std::vector<Row> rows = {{"frequency_hz", "gain_db", "full_scale_dbuv", "headroom_db"}};
+  for (const v1::CalibrationPoint& point : total.points()) {
+    rows.push_back({Hertz(point.frequency_hz()), Fixed(point.gain_db(), 1),
+                    Fixed(point.full_scale_dbuv()), Fixed(point.headroom_db(), 1)});
+  }
+  PrintRows(session, total, rows);
+  std::cerr << Printable(absl::StrCat("Saved; scan with --calibration ", arguments.path, "\n"));
+  return kExitPass;
+}
+
+void AddCalibrateCommand(Command& program) {
+  Command& command =
+      program.AddCommand("calibrate", "Make a radio's table of levels from a generator");
+  command.SetExamples(
+      "Example:\n  emiscan calibrate uhd:type=b200 --level -50dBm --gain 20 --gain 30 --output "
+      "b200.csv \\\n"
+      "      --prompt --frequency 70MHz --frequency 300MHz --frequency 1GHz");
+  const auto arguments = std::make_shared<CalibrateArguments>();
+  v1::CalibrateRequest& request = arguments->request;
+  AddRadioArgument(command, *request.mutable_source());
+  command.FrequencyOption(
+      "--frequency", "The generator's frequency; may be repeated",
+      [&request](double frequency_hz) { request.add_frequency_hz(frequency_hz); },
+      Command::Count::kOneOrMore);
+  command.LevelOption("--level", "The generator's level at the radio's input",
+                      [arguments](double level_dbuv) { arguments->level_dbuv = level_dbuv; });
+  command.Option(
+      "--gain", "DB", "A gain to calibrate; may be repeated",
+      [&request](const std::string& text) {
+        double gain_db = 0;
+        if (!absl::SimpleAtod(absl::StripSuffix(absl::AsciiStrToLower(text), "db"), &gain_db)) {
+          return absl::InvalidArgumentError("'" + text +
+                                            "' is not a gain; give one like 20 or 20dB");
+        }
+        request.add_gain_db(gain_db);
+        return absl::OkStatus();
+      },
+      Command::Count::kAny);
+  command.Option(
+      "--output", "FILE.csv", "The table to make, or to add to",
+      [arguments](const std::string& path) { return CheckWritable(arguments->path = path); },
+      Command::Count::kRequired);
+  command.Flag("--prompt", "Wait for Enter before each frequency, to set the generator by hand",
+               [arguments] { arguments->prompts = true; });
+  AddRadioInputFlags(command, *request.mutable_source());
+  command.OnRun([arguments](Session& session) { return Calibrate(session, *arguments); });
+}
+
+const char* LevelSourceName(v1::RadioScanDetails::LevelSource source) {
+  switch (source) {
+    case v1::RadioScanDetails::LEVEL_SOURCE_FULL_SCALE:
+      return "levels from --full-scale";
+    case v1::RadioScanDetails::LEVEL_SOURCE_TABLE:
+      return "levels from the calibration table";
+    case v1::RadioScanDetails::LEVEL_SOURCE_POWER_REFERENCE:
+      return "levels from UHD's power calibration";
+    default:
+      return "uncalibrated";
+  }
+}
+
+std::vector<Row> SegmentRows(const v1::RadioScanDetails& details) {
+  std::vector<const v1::RadioSegment*> shown(details.segments().pointer_begin(),
+                                             details.segments().pointer_end());
+  if (shown.size() > kMostSegmentRows) {
+    std::ranges::stable_sort(shown, {}, [](const v1::RadioSegment* segment) {
+      return segment->has_headroom_db() ? segment->headroom_db() : INFINITY;
+    });
+    shown.resize(kMostSegmentRows);
+  }
+  std::vector<Row> rows = {
+      {std::ssize(shown) < details.segments_size() ? "Least headroom" : "Segment", "Gain dB",
+       "Headroom dB", "Takes", ""}};
+  for (const v1::RadioSegment* segment : shown) {
+    if (segment->ranges().empty()) continue;
+    rows.push_back({absl::StrCat(FormatFrequency(segment->ranges(0).start_hz(), 5), " to ",
+                                 FormatFrequency(segment->ranges().rbegin()->stop_hz(), 5)),
+                    Fixed(segment->gain_db(), 1),
+                    segment->has_headroom_db() ? Fixed(segment->headroom_db(), 1) : "",
+                    absl::StrCat(segment->takes()),
+                    segment->clipped()    ? "clipped"
+                    : segment->gaps() > 0 ? "lost samples"
+                                          : ""});
+  }
+  return rows;
+}
+
+}  // namespace
+
+void AddRadioCommands(Command& program) {
+  AddDevicesCommand(program);
+  AddRecordCommand(program);
+  AddCalibrateCommand(program);
+}
+
+void PrintRadioDetails(const v1::RadioScanDetails& details, std::ostream& out) {
+  const auto quick = std::ranges::count_if(details.segments(), &v1::RadioSegment::prescan_only);
+  out << absl::StrFormat("%d segment%s at %s%s, %s\n\n", details.segments_size(),
+                         details.segments_size() == 1 ? "" : "s",
+                         FormatRate(details.sample_rate_hz()),
+                         quick > 0 ? absl::StrCat(" (", quick, " pre-scanned only)") : "",
+                         LevelSourceName(details.level_source()))
+      << AlignedTable(SegmentRows(details), "  ");
+  if (!details.linearity_checks().empty()) {
+    out << absl::StrFormat(
+        "\nLinearity: %d of %d signals followed a change of gain within 0.5 dB\n",
+        std::ranges::count_if(details.linearity_checks(), &v1::LinearityCheck::linear),
+        details.linearity_checks_size());
+  }
+  if (details.image_checks().empty()) return;
+  std::vector<Row> rows = {{"At a second tuning", "Change dB", ""}};
+  for (const v1::ImageCheck& check : details.image_checks()) {
+    rows.push_back({FormatFrequency(check.frequency_hz()),
+                    Fixed(check.second_level_db() - check.level_db(), 1),
+                    check.moved() ? "the radio's own image or spur" : "real"});
+  }
+  out << "\n" << AlignedTable(rows, "  ");
+}
 
 }  // namespace emiscan::cli

@@ -1,0 +1,15 @@
+// Records from a radio as SigMF.
+#pragma once
+
+#include <functional>
+
+#include "absl/status/status.h"
+#include "emiscan/v1/radio_service.pb.h"
+
+namespace emiscan::server {
+
+/// `send` returns false once the client has gone.
+absl::Status RecordRadio(const v1::RecordRequest& request,
+                         const std::function<bool(const v1::RecordChunk&)>& send);
+
+}  // namespace emiscan::server
