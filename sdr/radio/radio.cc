@@ -62,7 +62,9 @@ absl::Status Radio::SetUp() {
   EMISCAN_RETURN_IF_ERROR(Probe(bandwidth_hz));
   if (is_around_center) {
     const Ranges seen = SegmentAt(passband_, center_hz, bandwidth_hz).ranges;
-    if (!seen.empty()) wanted_ = {Hull(seen)};
+    // Centres are whole hertz, and a sliver left over would cost a tuning.
+    if (!seen.empty())
+      wanted_ = {{std::ceil(Hull(seen).start_hz) + 1, std::floor(Hull(seen).stop_hz) - 1}};
   }
   EMISCAN_RETURN_IF_ERROR(CheckCoverage());
   capture_ = std::make_unique<Capture>(*device_.device, stream_, configuration_.settle_s);

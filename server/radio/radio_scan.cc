@@ -26,7 +26,7 @@ constexpr double kDefaultPrescanMarginDb = 6;
 /// For a second try at what a radio with coarse tuning steps missed.
 constexpr double kWideSlack = 0.15;
 constexpr size_t kMostSpectrogramSegments = 16;
-constexpr auto kCheckpointInterval = std::chrono::seconds(5);
+constexpr auto kCheckpointInterval = std::chrono::milliseconds(900);
 
 absl::StatusOr<Ranges> WantedOf(const v1::Source& source, const ScanSettings& settings) {
   if (source.has_center_hz() && !settings.start_hz && !settings.stop_hz) return Ranges{};

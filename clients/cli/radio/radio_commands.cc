@@ -182,7 +182,8 @@ std::vector<Row> SegmentRows(const v1::RadioScanDetails& details) {
   for (const v1::RadioSegment* segment : shown) {
     if (segment->ranges().empty()) continue;
     rows.push_back({absl::StrCat(FormatFrequency(segment->ranges(0).start_hz(), 5), " to ",
-                                 FormatFrequency(segment->ranges().rbegin()->stop_hz(), 5)),
+                                 FormatFrequency(segment->ranges().rbegin()->stop_hz(), 5),
+                                 segment->ranges_size() > 1 ? ", in parts" : ""),
                     Fixed(segment->gain_db(), 1),
                     segment->has_headroom_db() ? Fixed(segment->headroom_db(), 1) : "",
                     absl::StrCat(segment->takes()),
@@ -220,7 +221,7 @@ void PrintRadioDetails(const v1::RadioScanDetails& details, std::ostream& out) {
   for (const v1::ImageCheck& check : details.image_checks()) {
     rows.push_back({FormatFrequency(check.frequency_hz()),
                     Fixed(check.second_level_db() - check.level_db(), 1),
-                    check.moved() ? "the radio's own image or spur" : "real"});
+                    check.moved() ? "the radio's own image or spur" : "stays"});
   }
   out << "\n" << AlignedTable(rows, "  ");
 }

@@ -80,7 +80,7 @@ class SigmfFiles {
         meta_path_,
         absl::StrCat("{\n  \"global\": ", global_, ",\n  \"captures\": [\n    ",
                      absl::StrJoin(captures_, ",\n    "), "\n  ],\n  \"annotations\": []\n}\n")));
-    std::cerr << absl::StrFormat("Recorded %.1f MB in %d capture%s\n",
+    std::cerr << absl::StrFormat("Recorded %.4g MB in %d capture%s\n",
                                  static_cast<double>(bytes_) / 1e6, captures_.size(),
                                  captures_.size() == 1 ? "" : "s");
     std::cout << Printable(meta_path_) << "\n";

@@ -294,6 +294,39 @@ TEST_F(RadioScan, TwoStagesDwellOnlyNearTheLimit) {
   }
 }
 
+TEST_F(RadioScan, ACentreAloneScansAroundItWithoutAHole) {
+  for (const std::string radio : {kVirtualSoapy, kVirtualRtl}) {
+    const Scan scan(radio + Tone(1, "100MHz", 60) +
+                    " --center 100MHz --rate 2.4MHz --dwell 10ms --detectors av" + kCalibrated);
+    EXPECT_EQ(scan.exit_status, 0) << scan.err;
+    EXPECT_EQ(scan.radio().segments_size(), radio == kVirtualRtl ? 2 : 1);
+    EXPECT_NEAR(scan.At(100e6), 60, 0.4);
+  }
+}
+
+TEST_F(RadioScan, ARepeatingScanHoldsWhatOnlyALaterPassSaw) {
+  // The tone sounds from 50 to 60 ms of the radio's time, and a pass takes about 35 ms.
+  const std::string line =
+      kRadio +
+      ",stale=0,signal=tone/frequency:100MHz/duration:10ms,unplug_after=4,overflow_after=12ms"
+      " --start 100MHz --stop 100.2MHz --rate 7.68MHz --dwell 20ms --detectors pk" +
+      kCalibrated;
+  EXPECT_LT(Scan(line).At(100e6, v1::DETECTOR_PEAK), 30);
+  EXPECT_NEAR(Scan(line + "--repeat").At(100e6, v1::DETECTOR_PEAK), 60, 0.4);
+}
+
+TEST_F(RadioScan, CalibratingByPromptSavesEachFrequencyAsItGoes) {
+  const TemporaryFolder folder;
+  const std::string table = folder.path() / "table.csv";
+  const ProgramRun run = RunEmiscan(
+      Words("calibrate " + kRadio + Tone(1, "1MHz", 60) +
+            " --prompt --frequency 1MHz --frequency 2MHz --level 60dBuV --output " + table),
+      folder.Write("keys", "\n\n"));
+  EXPECT_EQ(run.exit_status, 2);
+  EXPECT_THAT(run.err, HasSubstr("no steady carrier at 2 MHz"));
+  EXPECT_THAT(ReadFile(table), ::testing::ContainsRegex("\n1000000,0,(100.0[01]|99.99)"));
+}
+
 TEST_F(RadioScan, AShortDwellIsInconclusive) {
   const Scan scan(kRadio + " --start 100MHz --stop 105MHz --rate 2.4MHz --dwell 30ms");
   EXPECT_EQ(scan.exit_status, 3);
