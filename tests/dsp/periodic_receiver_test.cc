@@ -1,0 +1,101 @@
+#include "dsp/periodic_receiver.h"
+
+#include <cmath>
+
+#include "tests/dsp/signals.h"
+#include "tests/support/status.h"
+
+namespace emiscan::dsp {
+namespace {
+
+constexpr StreamFormat kScope = {5e6, false};
+constexpr FrequencyRange kLowBandB = {150e3, 2e6};
+
+PeriodicReadings Repeat(Signal& signal, FrequencyRange span = kLowBandB) {
+  return MeasurePeriodic(
+             {.format = signal.format(), .spans = {span}, .detectors = DetectorSet::All()},
+             signal.samples())
+      .value();
+}
+
+TEST(PeriodicReceiver, ASineOfAnyLengthReadsItsLevelWithoutSplatter) {
+  for (const double duration_s : {10e-3, 1e-3, 0.5e-3}) {
+    for (const double frequency_hz : {1e6, 1000037.0, 654321.0, 1000250.0}) {
+      Signal signal(kScope, duration_s);
+      const PeriodicReadings readings = Repeat(signal.AddSine(frequency_hz, 1));
+      for (const Detector detector : kAllDetectors) {
+        EXPECT_NEAR(HighestDb(readings.spectrum, detector), 0, 0.4)
+            << duration_s << " " << frequency_hz;
+      }
+      EXPECT_LT(HighestAwayDb(readings.spectrum, Detector::kPeak, frequency_hz, 22.5e3), -90)
+          << duration_s << " " << frequency_hz;
+      EXPECT_TRUE(readings.caveats.empty());
+    }
+  }
+}
+
+TEST(PeriodicReceiver, NoiseDoesNotLetTheJoinShow) {
+  Signal signal(kScope, 10e-3);
+  signal.AddSine(1000050, 1).AddSine(333333, 0.3).AddNoise(1e-3, 1);
+  const Spectrum repeated = Repeat(signal).spectrum;
+  const Spectrum once = Scan(signal, {.spans = {kLowBandB}});
+  for (const double frequency_hz : {300e3, 400e3, 970e3, 1.03e6, 1.1e6, 1.9e6}) {
+    EXPECT_NEAR(ReadingDb(repeated, Detector::kPeak, frequency_hz),
+                ReadingDb(once, Detector::kPeak, frequency_hz), 1.5);
+  }
+}
+
+TEST(PeriodicReceiver, AnImpulseReadsTheSameWhereverItIsInThePeriod) {
+  for (const double time_s : {0.0, 2e-6, 100e-6, 5e-3, 9.99e-3, 9.9998e-3}) {
+    // A carrier far larger than the impulse must not hide it.
+    Signal signal(kScope, 10e-3);
+    signal.AddImpulses(0.158e-6, time_s).AddSine(200e3, 30);
+    const Spectrum spectrum = Repeat(signal).spectrum;
+    EXPECT_NEAR(ReadingDb(spectrum, Detector::kPeak, 1e6), ImpulsePeakDb(0.158e-6, 9e3), 0.3)
+        << time_s;
+    EXPECT_NEAR(ReadingDb(spectrum, Detector::kQuasiPeak, 1e6) + 116.99, 60, 0.5) << time_s;
+    EXPECT_NEAR(ReadingDb(spectrum, Detector::kAverage, 1e6), 20 * std::log10(2 * 0.158e-6 * 100),
+                0.3);
+  }
+}
+
+TEST(PeriodicReceiver, ABurstUnderTheNoiseAtTheEndIsKept) {
+  Signal signal(kScope, 10e-3);
+  signal.AddSine(1e6, 0.3, 130e-6, 1, 9.85e-3).AddNoise(0.3, 1);
+  Signal middle(kScope, 10e-3);
+  middle.AddSine(1e6, 0.3, 130e-6, 1, 5e-3);
+  EXPECT_NEAR(ReadingDb(Repeat(signal).spectrum, Detector::kPeak, 1e6),
+              ReadingDb(Repeat(middle).spectrum, Detector::kPeak, 1e6), 1.5);
+}
+
+TEST(PeriodicReceiver, OnePeriodShorterThanTheWindowGivesItsLines) {
+  Signal signal(kScope, 20e-6);
+  const PeriodicReadings readings = Repeat(signal.AddImpulses(1e-6, 7e-6));
+  EXPECT_NEAR(HighestDb(readings.spectrum, Detector::kQuasiPeak), 20 * std::log10(2 * 1e-6 / 20e-6),
+              0.4);
+  EXPECT_LT(ReadingDb(readings.spectrum, Detector::kPeak, 525e3), -110);
+  EXPECT_TRUE(readings.caveats.empty());
+}
+
+TEST(PeriodicReceiver, AShortRecordThatDoesNotJoinGetsAWiderFilterAndSaysSo) {
+  Signal signal(kScope, 200e-6);
+  const PeriodicReadings readings = Repeat(signal.AddSine(502.4e3, 1));
+  EXPECT_NEAR(HighestDb(readings.spectrum, Detector::kQuasiPeak), 0, 0.4);
+  EXPECT_NEAR(HighestDb(readings.spectrum, Detector::kCisprAverage), 0, 0.4);
+  EXPECT_LT(HighestAwayDb(readings.spectrum, Detector::kPeak, 502.4e3, 50e3), -90);
+  ASSERT_EQ(readings.caveats.size(), 1);
+  EXPECT_NE(readings.caveats[0].message.find("widened"), std::string::npos);
+}
+
+TEST(PeriodicReceiver, RefusesATinyRecordAndObeysAStop) {
+  Signal tiny(kScope, 1e-6);
+  const ReceiverConfiguration configuration = {.format = kScope, .spans = {kLowBandB}};
+  EXPECT_TRUE(testing::IsError(MeasurePeriodic(configuration, tiny.samples()),
+                               absl::StatusCode::kInvalidArgument, "too short"));
+  EXPECT_TRUE(absl::IsCancelled(MeasurePeriodic(configuration, Signal(kScope, 1e-3).samples(), [] {
+                                  return true;
+                                }).status()));
+}
+
+}  // namespace
+}  // namespace emiscan::dsp
