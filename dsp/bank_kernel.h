@@ -36,27 +36,31 @@ struct TileState {
   MeterRows rms_average;
 };
 
-/// Lines rearranged so that the same line of neighbouring bins lies side by side. Line
-/// `column * step_lines + row` has its real part at `2 * row * row_floats + column`, and its
-/// imaginary part one row further.
-struct LineTable {
-  size_t step_lines = 0;
-  /// A multiple of four.
-  size_t columns = 0;
-  size_t row_floats = 0;
-
-  /// The rows are filled in pairs.
-  size_t float_count() const { return 2 * (step_lines + step_lines % 2) * row_floats; }
+/// One line for each lane.
+struct LineRow {
+  TileRow re, im;
 };
 
-/// Evenly spaced bins that share one filter shape.
+/// Evenly spaced bins that share one filter shape. Each lane has a stretch of `tile_count` of them,
+/// so that going from tile to tile only slides the filter along a table of aligned rows.
 struct BinRun {
+  /// The table is filled in pieces of this many rows.
+  static constexpr size_t kRowsAtOnce = 64;
+
+  /// Of the first bin.
   LineFilter filter;
-  LineTable table;
-  /// Where in the table each line of the first bin lies.
-  std::array<uint32_t, kFilterLines> offsets = {};
+  size_t step_lines = 0;
+  size_t bins = 0;
   size_t first_tile = 0;
   size_t tile_count = 0;
+
+  size_t SlotOf(size_t bin) const {
+    return (first_tile + bin % tile_count) * kTileBins + bin / tile_count;
+  }
+  size_t table_rows() const {
+    return ((tile_count - 1) * step_lines + kFilterLines + kRowsAtOnce - 1) / kRowsAtOnce *
+           kRowsAtOnce;
+  }
 };
 
 struct DetectorPlan {
@@ -89,10 +93,10 @@ struct BlockWork {
   size_t total_tiles = 0;
 };
 
-void FillLineTable(const BinRun& run, const Lines& lines, float* table);
+void FillLineTable(const BinRun& run, const Lines& lines, LineRow* table);
 
 /// Filters and detects the run's tiles from `first` up to `end`, counted within the run.
-void MeasureTiles(const BinRun& run, const float* table, size_t first, size_t end,
+void MeasureTiles(const BinRun& run, const LineRow* table, size_t first, size_t end,
                   const DetectorPlan& plan, const BlockWork& work);
 
 }  // namespace emiscan::dsp

@@ -1,18 +1,19 @@
 #include "dsp/block_geometry.h"
 
-#include <bit>
 #include <cmath>
 #include <numbers>
 
 #include "absl/strings/str_format.h"
 #include "base/quantity.h"
-#include "dsp/fft.h"
+#include "dsp/wide_fft.h"
 
 namespace emiscan::dsp {
 namespace {
 
 // A longer hop would cost quasi-peak and peak accuracy.
 constexpr double kLongestHopInSigmas = 1.07;
+// A shorter one would bring the block's ends into the window.
+constexpr double kShortestHopInSigmas = 0.85;
 // Blocks advance by whole samples if their length is a multiple of this.
 constexpr size_t kBlockQuantum = 32;
 static_assert(kBlockQuantum * kValidFrames % kBlockFrames == 0);
@@ -44,11 +45,19 @@ absl::StatusOr<BlockGeometry> BlockGeometry::Choose(const StreamFormat& format,
     const double line_hz = format.sample_rate_hz / static_cast<double>(quanta * kBlockQuantum);
     return static_cast<size_t>(band.bandwidth_hz / 4 / line_hz + 1e-9);
   };
-  // The cost of a second goes with 1 / step_lines. Among equals, FFTW is quickest with many twos.
+  // Each line less in a step means more bins or more frames, and a size without enough twos means a
+  // slower transform. Among equals the shorter hop wins.
+  const auto cost = [&](size_t quanta) {
+    const bool is_quick = WideFft::Suits(quanta * kBlockQuantum, format.is_complex);
+    return (is_quick ? 1 : 1.5) / static_cast<double>(step_lines(quanta));
+  };
   size_t best = static_cast<size_t>(longest_block) / kBlockQuantum;
   while (!IsSmooth(best)) --best;
-  for (size_t quanta = best; step_lines(quanta) == step_lines(best); --quanta) {
-    if (IsSmooth(quanta) && std::countr_zero(quanta) > std::countr_zero(best)) best = quanta;
+  const auto fewest_quanta =
+      static_cast<size_t>(longest_block * kShortestHopInSigmas / kLongestHopInSigmas) /
+      kBlockQuantum;
+  for (size_t quanta = best; quanta > fewest_quanta; --quanta) {
+    if (IsSmooth(quanta) && cost(quanta) <= cost(best)) best = quanta;
   }
   return BlockGeometry{format, band.sigma_s(), best * kBlockQuantum, step_lines(best)};
 }

@@ -38,7 +38,7 @@ MeterStep::MeterStep(double time_constant_s, double step_s) {
 }
 
 double LongestMeterStepS(const BandParameters& band) {
-  return std::min(band.meter_s / 25, 1 / band.rms_average_corner_hz / 18);
+  return std::min(band.meter_s / 19, 1 / band.rms_average_corner_hz / 12);
 }
 
 double LongestDiodeHoldS(const BandParameters& band) {

@@ -15,6 +15,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
 
+/// Between two frames the power of a pulse is at most 1.3 dB higher.
+inline constexpr float kShareWorthRefining = 0.72F;
+
 /// The highest power between `frame[0]` and `frame[1]`: the filter's output is interpolated
 /// half-way, and a parabola laid through the three powers.
 HWY_INLINE Floats PowerBetween(const Phasor* frame, Floats before, Floats after) {
@@ -37,9 +40,10 @@ HWY_INLINE Floats RefinePeak(const Phasor* frames, size_t count, Floats peak) {
   Floats after = Power(frames[1]);
   for (size_t i = 0; i < count; ++i) {
     const Floats later = Power(frames[i + 2]);
-    // Only an envelope that bends can hide a higher peak; a steady one is spared the work.
-    const Floats possible =
-        hn::MulAdd(Splat(0.25F), (before + after) - (earlier + later), hn::Max(before, after));
+    // Only an envelope that moves can hide a higher peak; a steady one is spared the work.
+    const Floats higher = hn::Max(before, after);
+    const Floats movement = hn::Abs(before - earlier) + hn::Abs(after - later);
+    const Floats possible = hn::Min(higher + movement, higher * Splat(1 / kShareWorthRefining));
     const auto may_hide = possible > peak * Splat(1.005F);
     if (HWY_UNLIKELY(!hn::AllFalse(kLanes, may_hide))) {
       peak = hn::Max(peak, hn::IfThenElseZero(may_hide, PowerBetween(frames + i, before, after)));
@@ -77,8 +81,6 @@ struct StepSums {
 template <bool kQuasiPeak, bool kAverage, bool kPower>
 HWY_INLINE StepSums SumStep(const Phasor* HWY_RESTRICT frames, size_t count,
                             const DetectorPlan& plan, Floats peak_so_far, Floats& capacitor) {
-  // Between two frames the power of a pulse is at most 1.3 dB higher.
-  constexpr float kShareWorthRefining = 0.72F;
   const Floats zero = hn::Zero(kLanes);
   StepSums sums = {zero, peak_so_far, zero, zero, zero};
   for (size_t first = 0; first < count; first += plan.hold_frames) {
@@ -139,9 +141,11 @@ HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& 
 
     if (plan.peak) {
       Put(hn::Max(peak, sums.peak), state.peak_power, lane);
-      if (whole) {
-        Put(hn::Min(Get(state.lowest_peak_power, lane), sums.sampled_peak), state.lowest_peak_power,
-            lane);
+      // Interpolating only raises a peak, so most steps are seen at once to be no new lowest.
+      const Floats lowest = Get(state.lowest_peak_power, lane);
+      if (whole && AnyAbove(lowest * Splat(0.98F), sums.sampled_peak)) {
+        Put(hn::Min(lowest, RefinePeak(frames + first, count, sums.sampled_peak)),
+            state.lowest_peak_power, lane);
       }
       if (work.step_peak_powers) {
         Put(sums.peak, work.step_peak_powers[step * work.total_tiles + tile], lane);

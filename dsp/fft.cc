@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <mutex>
 
+#include "dsp/wide_fft.h"
+
 namespace emiscan::dsp {
 namespace {
 
@@ -37,12 +39,6 @@ Complex Lines::At(int64_t line) const {
   return from_real && index > size / 2 ? std::conj(stored[size - index]) : stored[index];
 }
 
-const Complex* Lines::Contiguous(int64_t first, int64_t count) const {
-  const int64_t index = first < 0 ? first + size : first;
-  const int64_t stored_count = from_real ? size / 2 + 1 : size;
-  return index >= 0 && index + count <= stored_count ? stored + index : nullptr;
-}
-
 void Lines::CopyTo(int64_t first, int64_t count, Complex* lines) const {
   if (const Complex* from = Contiguous(first, count)) {
     std::copy_n(from, count, lines);
@@ -56,6 +52,10 @@ Fft Fft::Forward(size_t size, bool is_complex) { return {size, is_complex, FFTW_
 Fft Fft::Inverse(size_t size) { return {size, true, FFTW_BACKWARD}; }
 
 Fft::Fft(size_t size, bool is_complex, int direction) : size_(size), is_complex_(is_complex) {
+  if (direction == FFTW_FORWARD && WideFft::Suits(size, is_complex) && WideFft::IsWorthwhile()) {
+    wide_ = std::make_shared<const WideFft>(size, is_complex);
+    return;
+  }
   // An estimated plan costs no start-up time and is the same in every run, so readings repeat to
   // the last bit. It does not touch the arrays, which only tell it their alignment.
   constexpr unsigned kFlags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
@@ -74,7 +74,9 @@ Fft::Fft(size_t size, bool is_complex, int direction) : size_(size), is_complex_
 }
 
 Lines Fft::Transform(float* values, Complex* lines) const {
-  if (is_complex_) {
+  if (wide_) {
+    wide_->Transform(values, lines);
+  } else if (is_complex_) {
     fftwf_execute_dft(plan_.get(), AsFftw(values), AsFftw(lines));
   } else {
     fftwf_execute_dft_r2c(plan_.get(), values, AsFftw(lines));

@@ -1,4 +1,4 @@
-// FFTW plans that any thread may make and run.
+// Transforms that any thread may plan and run.
 #pragma once
 
 #include <complex>
@@ -27,9 +27,15 @@ struct Lines {
   /// Any line; the spectrum repeats every `size` lines.
   Complex At(int64_t line) const;
   /// The `count` lines from `first`, if they lie side by side in memory; else null.
-  const Complex* Contiguous(int64_t first, int64_t count) const;
+  const Complex* Contiguous(int64_t first, int64_t count) const {
+    const int64_t index = first < 0 ? first + size : first;
+    const int64_t stored_count = from_real ? size / 2 + 1 : size;
+    return index >= 0 && index + count <= stored_count ? stored + index : nullptr;
+  }
   void CopyTo(int64_t first, int64_t count, Complex* lines) const;
 };
+
+struct WideFft;
 
 /// Unnormalised and out of place. Arrays must start on a cache line.
 class Fft {
@@ -37,7 +43,8 @@ class Fft {
   static Fft Forward(size_t size, bool is_complex);
   static Fft Inverse(size_t size);
 
-  /// For a forward plan. `values` holds interleaved I and Q, or real samples.
+  /// For a forward plan. `values` holds interleaved I and Q, or real samples, and is
+  /// overwritten.
   Lines Transform(float* values, Complex* lines) const;
   /// For an inverse plan.
   void Invert(Complex* lines, Complex* samples) const;
@@ -51,7 +58,9 @@ class Fft {
 
   size_t size_;
   bool is_complex_;
+  /// One of the two.
   std::shared_ptr<fftwf_plan_s> plan_;
+  std::shared_ptr<const WideFft> wide_;
 };
 
 }  // namespace emiscan::dsp

@@ -13,10 +13,6 @@ namespace {
 // Telling the next thread costs a cache line's journey, so it is done only every few tiles.
 constexpr size_t kTilesPerHandover = 8;
 
-size_t RoundUp(size_t value, size_t multiple) {
-  return (value + multiple - 1) / multiple * multiple;
-}
-
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<FilterBank>> FilterBank::Create(
@@ -63,22 +59,9 @@ FilterBank::FilterBank(const ReceiverConfiguration& configuration, const FilterG
 }
 
 void FilterBank::AddRun(double first_hz, size_t bins, std::vector<size_t>& slots) {
-  const size_t step_lines = geometry_.step_lines;
-  BinRun run;
-  run.filter = geometry_.FilterAt(first_hz);
-  run.first_tile = tile_count_;
-  run.tile_count = RoundUp(bins, kTileBins) / kTileBins;
-  const size_t extra_columns = kFilterLines / step_lines + 1;
-  run.table.step_lines = step_lines;
-  run.table.columns = RoundUp(bins + extra_columns, 4);
-  // An odd number of cache lines a row spreads the rows over the cache's sets.
-  run.table.row_floats =
-      RoundUp(run.tile_count * kTileBins + extra_columns, 2 * kTileBins) + kTileBins;
-  for (size_t line = 0; line < kFilterLines; ++line) {
-    run.offsets[line] =
-        static_cast<uint32_t>(2 * (line % step_lines) * run.table.row_floats + line / step_lines);
-  }
-  for (size_t bin = 0; bin < bins; ++bin) slots.push_back(tile_count_ * kTileBins + bin);
+  const BinRun run = {geometry_.FilterAt(first_hz), geometry_.step_lines, bins, tile_count_,
+                      (bins + kTileBins - 1) / kTileBins};
+  for (size_t bin = 0; bin < bins; ++bin) slots.push_back(run.SlotOf(bin));
   tile_count_ += run.tile_count;
   runs_.push_back(run);
 }
@@ -113,10 +96,10 @@ void FilterBank::BeginBlocks(size_t count, size_t frames) {
 }
 
 void FilterBank::MeasureBlock(size_t block, const Lines& lines, size_t worker) {
-  AlignedVector<float>& table = line_tables_[worker];
+  std::vector<LineRow>& table = line_tables_[worker];
   size_t tiles_free = block == 0 ? tile_count_ : 0;
   for (const BinRun& run : runs_) {
-    table.resize(std::max(table.size(), run.table.float_count()));
+    table.resize(std::max(table.size(), run.table_rows()));
     FillLineTable(run, lines, table.data());
     for (size_t first = 0; first < run.tile_count; first += kTilesPerHandover) {
       const size_t end = std::min(first + kTilesPerHandover, run.tile_count);

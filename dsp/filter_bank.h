@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "dsp/aligned_vector.h"
 #include "dsp/bank_kernel.h"
 #include "dsp/block_transformer.h"
 #include "dsp/detector_bank.h"
@@ -59,7 +58,7 @@ class FilterBank {
   std::vector<BinRun> runs_;
   size_t tile_count_ = 0;
   std::unique_ptr<DetectorBank> detectors_;
-  std::vector<AlignedVector<float>> line_tables_;
+  std::vector<std::vector<LineRow>> line_tables_;
   std::vector<BlockWork> work_;
   std::vector<BlockProgress> progress_;
   std::optional<Spectrogram> spectrogram_;

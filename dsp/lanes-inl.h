@@ -17,6 +17,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 inline constexpr hn::CappedTag<float, kTileBins> kLanes;
 using Floats = hn::Vec<hn::CappedTag<float, kTileBins>>;
 
+inline constexpr size_t kWidth = hn::MaxLanes(kLanes);
+
 struct Phasor {
   Floats re, im;
 };
@@ -29,6 +31,23 @@ HWY_INLINE void Put(Floats value, TileRow& row, size_t lane) {
 }
 HWY_INLINE bool AnyAbove(Floats values, Floats threshold) {
   return !hn::AllFalse(kLanes, values > threshold);
+}
+
+/// Of `kWidth` vectors.
+HWY_INLINE void Transpose([[maybe_unused]] Floats* square) {
+#if HWY_TARGET != HWY_SCALAR
+  HWY_UNROLL(4)
+  for (size_t round = 1; round < kWidth; round *= 2) {
+    Floats dealt[kWidth];
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < kWidth / 2; ++i) {
+      dealt[i] = hn::ConcatEven(kLanes, square[2 * i + 1], square[2 * i]);
+      dealt[i + kWidth / 2] = hn::ConcatOdd(kLanes, square[2 * i + 1], square[2 * i]);
+    }
+    HWY_UNROLL(16)
+    for (size_t i = 0; i < kWidth; ++i) square[i] = dealt[i];
+  }
+#endif
 }
 
 HWY_INLINE Floats InverseRoot(Floats value) {
