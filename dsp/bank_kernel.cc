@@ -1,6 +1,5 @@
 #include "dsp/bank_kernel.h"
 
-#include <algorithm>
 #include <numbers>
 
 #undef HWY_TARGET_INCLUDE
@@ -22,8 +21,12 @@ void FillLineTableOnTarget(const BinRun& run, const Lines& lines, LineRow* table
     for (size_t lane = 0; lane <= last_lane; lane += kWidth) {
       std::array<const float*, kWidth> from;
       for (size_t i = 0; i < kWidth; ++i) {
-        // Spare lanes repeat the last one.
-        const size_t first_bin = std::min(lane + i, last_lane) * run.tile_count;
+        // Spare lanes repeat a real one.
+        if (lane + i > last_lane) {
+          from[i] = from[0];
+          continue;
+        }
+        const size_t first_bin = (lane + i) * run.tile_count;
         const int64_t first =
             run.filter.first_line + static_cast<int64_t>(first_bin * run.step_lines + first_row);
         const Complex* stretch = lines.Contiguous(first, kRows);

@@ -17,6 +17,8 @@ constexpr double kShortestHopInSigmas = 0.85;
 // Blocks advance by whole samples if their length is a multiple of this.
 constexpr size_t kBlockQuantum = 32;
 static_assert(kBlockQuantum * kValidFrames % kBlockFrames == 0);
+// Streams so slow are no work for any transform.
+constexpr size_t kShortBlockSamples = 2048;
 constexpr size_t kMaxBlockSamples = size_t{1} << 22;
 
 }  // namespace
@@ -48,7 +50,9 @@ absl::StatusOr<BlockGeometry> BlockGeometry::Choose(const StreamFormat& format,
   // Each line less in a step means more bins or more frames, and a size without enough twos means a
   // slower transform. Among equals the shorter hop wins.
   const auto cost = [&](size_t quanta) {
-    const bool is_quick = WideFft::Suits(quanta * kBlockQuantum, format.is_complex);
+    const size_t samples = quanta * kBlockQuantum;
+    const bool is_quick =
+        samples < kShortBlockSamples || WideFft::Suits(samples, format.is_complex);
     return (is_quick ? 1 : 1.5) / static_cast<double>(step_lines(quanta));
   };
   size_t best = static_cast<size_t>(longest_block) / kBlockQuantum;

@@ -34,17 +34,20 @@ size_t NextSmooth(size_t size) {
   return size;
 }
 
-Complex Lines::At(int64_t line) const {
-  const int64_t index = Wrap(line, size);
-  return from_real && index > size / 2 ? std::conj(stored[size - index]) : stored[index];
-}
-
 void Lines::CopyTo(int64_t first, int64_t count, Complex* lines) const {
-  if (const Complex* from = Contiguous(first, count)) {
-    std::copy_n(from, count, lines);
-    return;
+  while (count > 0) {
+    const int64_t index = Wrap(first, size);
+    const bool mirrored = from_real && index > size / 2;
+    const int64_t stretch = std::min(count, (from_real && !mirrored ? size / 2 + 1 : size) - index);
+    if (mirrored) {
+      for (int64_t i = 0; i < stretch; ++i) lines[i] = std::conj(stored[size - index - i]);
+    } else {
+      std::copy_n(stored + index, stretch, lines);
+    }
+    first += stretch;
+    lines += stretch;
+    count -= stretch;
   }
-  for (int64_t i = 0; i < count; ++i) lines[i] = At(first + i);
 }
 
 Fft Fft::Forward(size_t size, bool is_complex) { return {size, is_complex, FFTW_FORWARD}; }

@@ -24,14 +24,13 @@ struct Lines {
   /// If so, only lines 0 to size / 2 are stored, and the others mirror them.
   bool from_real = false;
 
-  /// Any line; the spectrum repeats every `size` lines.
-  Complex At(int64_t line) const;
   /// The `count` lines from `first`, if they lie side by side in memory; else null.
   const Complex* Contiguous(int64_t first, int64_t count) const {
     const int64_t index = first < 0 ? first + size : first;
     const int64_t stored_count = from_real ? size / 2 + 1 : size;
     return index >= 0 && index + count <= stored_count ? stored + index : nullptr;
   }
+  /// Any lines; the spectrum repeats every `size` of them.
   void CopyTo(int64_t first, int64_t count, Complex* lines) const;
 };
 

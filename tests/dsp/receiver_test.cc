@@ -263,7 +263,9 @@ TEST(Fft, MatchesTheDefinitionOnEveryTarget) {
           std::complex<double> sum;
           for (size_t i = size; i-- > 0;)
             sum = sum * turn + std::complex<double>(noise.values()[i]);
-          ASSERT_LT(std::abs(std::complex<double>(lines.At(line)) - sum), 2e-6 * std::sqrt(size))
+          Complex value;
+          lines.CopyTo(line, 1, &value);
+          ASSERT_LT(std::abs(std::complex<double>(value) - sum), 2e-6 * std::sqrt(size))
               << target << " " << size << " " << is_complex << " " << line;
         }
       }
