@@ -62,6 +62,7 @@ class Take : public Source {
   const TakeReport& report() const { return report_; }
 
  private:
+  absl::Status CheckUnspoiled();
   /// Copies up to the next gap.
   absl::StatusOr<size_t> CopySlots(size_t max_samples, std::byte* bytes, Block& block);
 

@@ -63,6 +63,7 @@ absl::Status Take::Begin() {
 }
 
 absl::Status Take::Read(size_t max_samples, Block& block) {
+  EMISCAN_RETURN_IF_ERROR(CheckUnspoiled());
   const auto wanted = std::min<size_t>({max_samples, total_samples_ - report_.samples,
                                         static_cast<size_t>(kLongestReadS * info_.sample_rate_hz)});
   block.tuning = info_.tuning;
@@ -83,6 +84,10 @@ absl::Status Take::Read(size_t max_samples, Block& block) {
   report_.samples += count;
   report_.clipped_values += block.clipped_values;
   report_.peak_value = std::max(report_.peak_value, block.peak_value);
+  return CheckUnspoiled();
+}
+
+absl::Status Take::CheckUnspoiled() {
   if ((request_.abort_on_gap && report_.gaps > 0) ||
       (request_.abort_on_clipping && report_.clipped_values > 0)) {
     radio_->capture_->Abandon(job_);

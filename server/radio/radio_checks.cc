@@ -63,7 +63,7 @@ std::vector<Suspect> TopEmissions(const std::vector<MeasuredSegment>& segments,
     const std::vector<float>& peak_db = segment.readings.spectrum.trace_db(Detector::kPeak);
     // In a segment of a few bandwidths the median is no floor.
     const double least_db =
-        peak_db.size() < 32 ? -INFINITY : Median(peak_db) + kEmissionOverFloorDb;
+        peak_db.size() < 32 ? -HUGE_VAL : Median(peak_db) + kEmissionOverFloorDb;
     for (size_t bin = 0; bin < peak_db.size(); ++bin) {
       if (peak_db[bin] >= least_db && (bin == 0 || peak_db[bin] > peak_db[bin - 1]) &&
           (bin + 1 == peak_db.size() || peak_db[bin] >= peak_db[bin + 1])) {

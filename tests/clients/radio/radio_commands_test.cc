@@ -381,20 +381,21 @@ TEST_F(RadioScan, MistakesExitWithTwoAndNameTheirMend) {
       "table.csv", "# serial: V1\nfrequency_hz,gain_db,full_scale_dbuv\n1e8,0,100\n102e6,0,100\n");
   const std::string calibrate = " --frequency 100MHz --level 60dBuV --output " + table;
   const std::string before = ReadFile(table);
-  for (const auto& [line, words] : std::vector<std::pair<std::string, std::string>>{
-           {"scan " + kRadio, "--start and --stop"},
-           {"scan " + kRadio + kQuick + "--periodic", "--dwell"},
-           {"scan " + kRadio + kQuick + "--clock external", "reference"},
-           {"scan " + kRadio + kQuick + "--calibration " + table, "not 105 MHz"},
-           {"scan " + kRadio + kQuick + "--gain 9 --calibration " + table, "not 9 dB"},
-           {"scan " + kRadio + ",serial=V2" + kQuick + "--calibration " + table, "serial V1"},
-           {"scan " + kRadio + kQuick + kCalibrated + "--calibration " + table, "one of them"},
-           {"scan " + kRadio + " --start 1MHz --stop 6GHz --rate 240kHz", "tunings"},
-           {"scan uhd:type=b200" + std::string(kQuick), "emiscan devices"},
-           {"scan sim:tone --gain 10", "uhd: or soapy:"},
-           {"record sim:tone --center 1MHz --output " + table, "not a radio"},
-           {"calibrate " + kRadio + calibrate, "no steady carrier"},
-           {"calibrate " + kRadio + Tone(1, "100MHz", 110) + calibrate, "clipped"}}) {
+  const std::vector<std::pair<std::string, std::string>> mistakes = {
+      {"scan " + kRadio, "--start and --stop"},
+      {"scan " + kRadio + kQuick + "--periodic", "--dwell"},
+      {"scan " + kRadio + kQuick + "--clock external", "reference"},
+      {"scan " + kRadio + kQuick + "--calibration " + table, "not 105 MHz"},
+      {"scan " + kRadio + kQuick + "--gain 9 --calibration " + table, "not 9 dB"},
+      {"scan " + kRadio + ",serial=V2" + kQuick + "--calibration " + table, "serial V1"},
+      {"scan " + kRadio + kQuick + kCalibrated + "--calibration " + table, "one of them"},
+      {"scan " + kRadio + " --start 1MHz --stop 6GHz --rate 240kHz", "tunings"},
+      {"scan uhd:type=b200" + std::string(kQuick), "emiscan devices"},
+      {"scan sim:tone --gain 10", "uhd: or soapy:"},
+      {"record sim:tone --center 1MHz --output " + table, "not a radio"},
+      {"calibrate " + kRadio + calibrate, "no steady carrier"},
+      {"calibrate " + kRadio + Tone(1, "100MHz", 110) + calibrate, "clipped"}};
+  for (const auto& [line, words] : mistakes) {
     const ProgramRun run = Emiscan(line);
     EXPECT_EQ(run.exit_status, 2) << line;
     EXPECT_THAT(run.err, HasSubstr(words)) << line;
