@@ -1,0 +1,1 @@
+emiscan_library(text emiscan::base)
