@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <string>
 
@@ -8,13 +7,12 @@
 
 namespace emiscan {
 
-/// The frequency of an emission, with no more digits than its CISPR bandwidth can tell: to 100 Hz
-/// in band B, and to 1 kHz from 100 MHz.
+/// The frequency of an emission, with no more digits than its CISPR bandwidth can tell: to 10 Hz
+/// in band A, 100 Hz in band B, and 1 kHz above.
 inline std::string FormatMeasuredFrequency(double frequency_hz) {
   const double magnitude_hz = std::abs(frequency_hz);
-  const int whole_digits =
-      magnitude_hz >= 1 && magnitude_hz < 1e15 ? 1 + static_cast<int>(std::log10(magnitude_hz)) : 1;
-  return FormatFrequency(frequency_hz, std::max(4, whole_digits - (magnitude_hz < 100e6 ? 2 : 3)));
+  const double step_hz = magnitude_hz < 150e3 ? 10 : magnitude_hz < 30e6 ? 100 : 1e3;
+  return FormatFrequency(std::round(frequency_hz / step_hz) * step_hz, 8);
 }
 
 }  // namespace emiscan

@@ -1,1 +1,1 @@
-emiscan_library(tables emiscan::compliance)
+emiscan_library(tables emiscan::compliance emiscan::text)

@@ -1,8 +1,93 @@
 #include "compliance/tables/table_file.h"
 
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "base/status.h"
+#include "base/text/decode.h"
+#include "base/text/rows.h"
 
 namespace emiscan::compliance {
+namespace {
+
+constexpr size_t kWidestSheet = 200;
+constexpr size_t kMostSheetCells = 1'000'000;
+
+struct WrittenRow {
+  SheetRow row;
+  absl::string_view text;
+};
+
+bool IsNumber(double value) { return !std::isnan(value); }
+bool IsFilled(const std::string& cell) { return !cell.empty(); }
+
+// One more than the index of the last element that passes the test.
+template <typename Element, typename Test>
+size_t ExtentOf(const std::vector<Element>& elements, Test test) {
+  return static_cast<size_t>(elements.rend() -
+                             std::find_if(elements.rbegin(), elements.rend(), test));
+}
+
+// Leaves out the empty columns to the left of a table, and a last row that only says END.
+absl::StatusOr<std::vector<WrittenRow>> ReadRows(const TableFile& file, absl::string_view text,
+                                                 Dialect dialect) {
+  std::vector<WrittenRow> rows;
+  size_t cells = 0;
+  auto margin = static_cast<ptrdiff_t>(kMostSheetCells);
+  for (RowReader reader(text, dialect); reader.Next();) {
+    cells += reader.cells().size();
+    if (cells > kMostSheetCells) return file.Error("it has over a million cells; keep fewer rows");
+    SheetRow row = {reader.line(), {reader.cells().begin(), reader.cells().end()}, {}};
+    for (size_t cell = 0; cell < row.cells.size(); ++cell)
+      row.numbers.push_back(reader.Number(cell).value_or(NAN));
+    if (std::ranges::any_of(row.numbers, IsNumber)) {
+      margin = std::min(margin, std::ranges::find_if(row.cells, IsFilled) - row.cells.begin());
+    }
+    rows.push_back({std::move(row), reader.text()});
+  }
+  if (!rows.empty() && absl::EqualsIgnoreCase(rows.back().text, "END")) rows.pop_back();
+  for (auto& [row, written] : rows) {
+    if (margin >= std::ssize(row.cells)) continue;
+    row.cells.erase(row.cells.begin(), row.cells.begin() + margin);
+    row.numbers.erase(row.numbers.begin(), row.numbers.begin() + margin);
+  }
+  return rows;
+}
+
+// A damaged first row must count as data, so that it is refused and not taken for a heading.
+bool LooksLikeData(const SheetRow& row, Dialect dialect) {
+  if (row.cells.size() < 2) return false;
+  const bool second_is_value = IsNumber(row.numbers[1]) || row.cells[1] == "-";
+  if (IsNumber(row.numbers[0])) {
+    return second_is_value || (dialect.separator != ' ' && ExtentOf(row.cells, IsFilled) > 1);
+  }
+  return second_is_value &&
+         (row.cells[0].empty() || row.cells[0].find_first_of("0123456789.+-") == 0 ||
+          row.cells[0].starts_with("#N/A") || row.cells[0].ends_with('!'));
+}
+
+// Where blanks separate the columns, they also stand inside headings.
+std::vector<std::string> HeadingCells(const WrittenRow& written, Dialect dialect, size_t width) {
+  std::vector<std::string> cells = written.row.cells;
+  cells.resize(ExtentOf(cells, IsFilled));
+  if (dialect.separator != ' ') return cells;
+  std::vector<std::string> joined;
+  for (const std::string& cell : cells) {
+    if (cell == "#" || cell == "!") continue;
+    if (joined.empty() || cell.find_first_of("([") != 0 || joined.back().find_first_of("([") == 0)
+      joined.emplace_back();
+    absl::StrAppend(&joined.back(), joined.back().empty() ? "" : " ", cell);
+  }
+  if (joined.size() == width) return joined;
+  joined = absl::StrSplit(written.text, "  ", absl::SkipWhitespace());
+  return joined.size() == width ? joined : std::vector{std::string(written.text)};
+}
+
+}  // namespace
 
 absl::Status TableFile::Error(absl::string_view message) const {
   return absl::InvalidArgumentError(absl::StrCat(name, ": ", message));
@@ -14,11 +99,58 @@ absl::Status TableFile::Error(size_t line, absl::string_view message) const {
 
 absl::StatusOr<std::string> TableFile::Text() const {
   if (bytes.size() > kLargestTableBytes) return Error("it is over 3 MiB; keep fewer rows");
-  return std::string(bytes);
+  absl::StatusOr<std::string> text = DecodeText(std::string(bytes));
+  if (!text.ok()) return Error(text.status().message());
+  return text;
 }
 
 absl::StatusOr<Sheet> ReadSheet(const TableFile& file) {
-  return absl::UnimplementedError(absl::StrCat(file.name, ": CSV tables cannot be read yet"));
+  EMISCAN_ASSIGN_OR_RETURN(const std::string text, file.Text());
+  const absl::StatusOr<Dialect> dialect = DetectDialect(text);
+  if (!dialect.ok()) return file.Error(dialect.status().message());
+  EMISCAN_ASSIGN_OR_RETURN(std::vector<WrittenRow> rows, ReadRows(file, text, *dialect));
+
+  size_t first = 0;
+  while (first < rows.size() && !LooksLikeData(rows[first].row, *dialect)) {
+    // Under this heading, rows start with a word.
+    const SheetRow& row = rows[first++].row;
+    if (row.cells.size() >= 5 && absl::EqualsIgnoreCase(row.cells[0], "detector") &&
+        IsFilled(row.cells[4]))
+      break;
+  }
+  size_t width = 2;
+  size_t numeric_width = 2;
+  for (size_t index = first; index < rows.size(); ++index) {
+    width = std::max(width, ExtentOf(rows[index].row.cells, IsFilled));
+    numeric_width = std::max(numeric_width, ExtentOf(rows[index].row.numbers, IsNumber));
+  }
+  if (first == rows.size()) {
+    return file.Error(
+        "no row starts with a frequency and a level; save it as CSV, with the frequencies in the "
+        "first column");
+  }
+  if (width > kWidestSheet || width * (rows.size() - first) > kMostSheetCells) {
+    return file.Error(
+        absl::StrCat("it has over ", kWidestSheet, " columns or a million cells; keep fewer"));
+  }
+
+  Sheet sheet;
+  for (size_t index = 0; index < rows.size(); ++index) {
+    if (index < first) {
+      sheet.heading_rows.push_back(HeadingCells(rows[index], *dialect, width));
+      continue;
+    }
+    SheetRow& row = sheet.rows.emplace_back(std::move(rows[index].row));
+    if (row.cells.size() < numeric_width) {
+      return file.Error(
+          row.line,
+          absl::StrCat("the row has ", row.cells.size(), " of the table's ", numeric_width,
+                       " columns; mend or remove it, or the row that has too many"));
+    }
+    row.cells.resize(width);
+    row.numbers.resize(width, NAN);
+  }
+  return sheet;
 }
 
 }  // namespace emiscan::compliance

@@ -1,6 +1,7 @@
 #include "clients/cli/compliance/compliance_commands.h"
 
 #include "base/status.h"
+#include "base/text/decode.h"
 #include "clients/cli/compliance/compliance_calls.h"
 #include "clients/cli/compliance/compliance_flags.h"
 #include "clients/cli/compliance/limits_commands.h"

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "base/status.h"
+#include "base/text/decode.h"
 #include "clients/cli/compliance/compliance_calls.h"
 #include "clients/cli/local_files.h"
 
@@ -85,11 +86,6 @@ absl::Status AddDetail(const std::string& text, v1::RenderReportRequest& request
 }
 
 }  // namespace
-
-std::string ToUtf8(const std::string& text) {
-  std::string replaced(text.size(), ' ');
-  return google::protobuf::internal::UTF8CoerceToStructurallyValid(text, replaced.data(), '?');
-}
 
 absl::Status NameLimit(const std::string& typed, v1::LimitChoice& choice) {
   if (IsThere(typed) || typed.find_first_of("./@") != std::string::npos) {

@@ -10,9 +10,6 @@
 
 namespace emiscan::cli {
 
-/// Protobuf takes only UTF-8, and a file name or an argument may be anything.
-std::string ToUtf8(const std::string& text);
-
 /// Gives the choice, making it if this is the first flag to need it.
 using LimitGetter = std::function<v1::LimitChoice&()>;
 

@@ -1,0 +1,2 @@
+emiscan_test(cli_compliance)
+add_dependencies(cli_compliance_test emiscan)
