@@ -1,5 +1,9 @@
 #!/usr/bin/python3
-"""Runs clang-tidy on the given sources, or on all, skipping those that passed unchanged before."""
+"""Runs clang-tidy on the given files or folders, or on all.
+
+Nearly all of its time goes on library headers, so the files of a folder are checked as one unit,
+and those that passed before and have not changed are skipped.
+"""
 
 import hashlib
 import json
@@ -8,40 +12,64 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "emiscan-tidy"
-OWN_HEADERS = f"^{re.escape(str(ROOT))}/(base|bench|clients|compliance|dsp|sdr|server|tests)/"
+OWN_FOLDERS = "base|bench|clients|compliance|dsp|examples|sdr|server|tests"
 
 
-def fingerprint(entry: dict[str, str], settings: bytes) -> str:
-    """Hashes all that the outcome depends on: settings, flags, the source and its own headers."""
-    words = shlex.split(entry["command"])
-    output = words.index("-o")
-    del words[output:output + 2]
-    rule = subprocess.run([*words, "-MM"], cwd=entry["directory"], capture_output=True, text=True)
-    digest = hashlib.sha256(settings + entry["command"].replace(str(ROOT), "").encode())
-    for name in shlex.split(rule.stdout.replace("\\\n", " "))[1:] or [entry["file"]]:
-        digest.update((Path(entry["directory"]) / name).read_bytes())
-    return digest.hexdigest()
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    flags: tuple[str, ...]
+    stamp: Path
 
 
-def passes(entry: dict[str, str], settings: bytes) -> bool:
-    stamp = CACHE / fingerprint(entry, settings)
-    if stamp.exists():
-        return True
-    run = subprocess.run(
-        ["clang-tidy", "-p", str(BUILD), "--quiet", f"--header-filter={OWN_HEADERS}",
-         "--extra-arg=-w", "--extra-arg=-DHWY_COMPILE_ONLY_STATIC", entry["file"]],
-        capture_output=True, text=True)
-    if run.returncode == 0:
-        stamp.touch()
-    else:
+def describe(entry: dict[str, str], settings: bytes) -> Source:
+    """The stamp's name hashes the settings, the flags, the source and its own headers."""
+    compiler, *words = shlex.split(entry["command"])
+    flags = tuple(words[:words.index("-o")])
+    rule = subprocess.run([compiler, *flags, "-MM", entry["file"]], cwd=BUILD,
+                          capture_output=True, text=True).stdout
+    digest = hashlib.sha256(settings + " ".join(flags).replace(str(ROOT), "").encode())
+    for name in shlex.split(rule.replace("\\\n", " "))[1:] or [entry["file"]]:
+        digest.update((BUILD / name).read_bytes())
+    return Source(Path(entry["file"]), flags, CACHE / digest.hexdigest())
+
+
+def run_tidy(unit: list[Source], *options: str) -> subprocess.CompletedProcess[str]:
+    with tempfile.NamedTemporaryFile("w", suffix=".cc") as joined:
+        joined.writelines(f'#include "{source.path}"  // NOLINT\n' for source in unit)
+        joined.flush()
+        return subprocess.run(
+            ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", *options,
+             f"--header-filter=^{re.escape(str(ROOT))}/({OWN_FOLDERS})/", joined.name, "--",
+             *unit[0].flags, "-w", "-ferror-limit=0", "-DHWY_COMPILE_ONLY_STATIC"],
+            cwd=BUILD, capture_output=True, text=True)
+
+
+def count_failures(unit: list[Source]) -> int:
+    if len(unit) > 1:
+        # Two files may have a private name in common; then they are checked apart.
+        errors = run_tidy(unit, "--checks=-*,misc-unused-parameters").stdout
+        clashing = [source for source in unit if re.search(
+            rf"^{re.escape(str(source.path))}:.*\[clang-diagnostic-error", errors, re.MULTILINE)]
+        if "[clang-diagnostic-error" in errors:
+            apart = clashing if 0 < len(clashing) < len(unit) else unit[:len(unit) // 2]
+            return count_failures(apart) + count_failures([s for s in unit if s not in apart])
+    run = run_tidy(unit)
+    if run.returncode != 0:
         print(run.stdout or run.stderr, flush=True)
-    return run.returncode == 0
+        return 1
+    for source in unit:
+        source.stamp.touch()
+    return 0
 
 
 def main() -> int:
@@ -56,9 +84,13 @@ def main() -> int:
         and any(Path(entry["file"]).is_relative_to(path) for path in wanted)
     }
     with ThreadPoolExecutor(int(os.environ.get("JOBS", os.cpu_count() or 1))) as pool:
-        results = list(pool.map(lambda entry: passes(entry, settings), entries.values()))
-    print(f"clang-tidy: {results.count(False)} of {len(results)} files have findings")
-    return 0 if all(results) else 1
+        units = defaultdict(list)
+        for source in pool.map(lambda entry: describe(entry, settings), entries.values()):
+            if not source.stamp.exists():
+                units[source.path.parent, source.flags].append(source)
+        failures = sum(pool.map(count_failures, units.values()))
+    print(f"clang-tidy: {len(entries)} files, {failures} units with findings")
+    return 1 if failures else 0
 
 
 if __name__ == "__main__":
