@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "dsp/receiver.h"
+#include "dsp/stepped/stepped_receiver.h"
 #include "dsp/vector_target.h"
 
 namespace emiscan::dsp {
@@ -77,6 +78,8 @@ void MeasureEngine(benchmark::State& state, const ReceiverConfiguration& configu
   const SampleSpan all = {NoiseCodes().data(), NoiseCodes().size() / (is_complex ? 2 : 1),
                           Encoding::kInt16, is_complex};
   const size_t count = receiver->preferred_samples();
+  // At first nearly every frame is a new peak; a scan leaves that behind in its first few percent.
+  receiver->Process(all.Subspan(all.count / 2, all.count / 2));
   const Clock::time_point start = Clock::now();
   for (size_t first = 0; state.KeepRunning(); first += count) {
     if (first + count > all.count) first = 0;
@@ -86,6 +89,27 @@ void MeasureEngine(benchmark::State& state, const ReceiverConfiguration& configu
   state.counters["MS/s"] = rate / 1e6;
   state.counters["x_floor"] = 2 * rate / (floor_before + Floor().MeasureSamplesPerSecond());
   state.counters["x_real_time"] = rate / configuration.format.sample_rate_hz;
+  const FrequencyRange span = configuration.spans[0];
+  state.counters["real_time_MHz"] =
+      state.counters["x_real_time"] * (span.stop_hz - span.start_hz) / 1e6;
+}
+
+// The stepped receiver needs one pass for each bin that the engine measures.
+void MeasureStepped(benchmark::State& state) {
+  constexpr double kRateHz = 61.44e6;
+  const double bins = 0.8 * kRateHz / (ParametersOf(Band::kC).bandwidth_hz / 4);
+  std::vector<std::complex<float>> samples(size_t{1} << 20);
+  ToFloat({NoiseCodes().data(), samples.size(), Encoding::kInt16, true},
+          reinterpret_cast<float*>(samples.data()));
+  const Clock::time_point start = Clock::now();
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(
+        stepped::Measure(samples, {.sample_rate_hz = kRateHz, .offset_hz = 1e6, .band = 'C'}));
+  }
+  const double rate =
+      static_cast<double>(state.iterations() * samples.size()) / SecondsSince(start) / bins;
+  state.counters["MS/s"] = rate / 1e6;
+  state.counters["x_floor"] = rate / Floor().MeasureSamplesPerSecond();
 }
 
 void Register(const std::string& name, const ReceiverConfiguration& configuration,
@@ -105,6 +129,7 @@ ReceiverConfiguration Wideband(double rate_hz, Band band, int threads = 1) {
 
 void RegisterAll() {
   benchmark::RegisterBenchmark("fft_floor", MeasureFloor)->UseRealTime();
+  benchmark::RegisterBenchmark("stepped_band_c_61.44M", MeasureStepped)->UseRealTime();
   for (const int threads : {1, 2}) {
     Register("band_c_61.44M", Wideband(61.44e6, Band::kC, threads));
     Register("band_c_200M", Wideband(200e6, Band::kC, threads));
