@@ -2,6 +2,7 @@
 
 #include <google/protobuf/util/time_util.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -25,6 +26,32 @@ google::protobuf::Timestamp Now() {
 v1::Measurement::Kind KindOf(const v1::MeasurementRequest& request) {
   if (request.has_zero_span()) return v1::Measurement::KIND_ZERO_SPAN;
   return request.has_clicks() ? v1::Measurement::KIND_CLICKS : v1::Measurement::KIND_SCAN;
+}
+
+// Of a text that every list of measurements carries.
+std::string Shortened(absl::string_view text) {
+  constexpr size_t kLongestBytes = 3000;
+  return ValidUtf8(text.substr(0, kLongestBytes));
+}
+
+void Fail(const absl::Status& cause, v1::Measurement& measurement) {
+  measurement.set_state(v1::Measurement::STATE_FAILED);
+  measurement.mutable_failure()->set_code(static_cast<int>(cause.code()));
+  measurement.mutable_failure()->set_message(Shortened(cause.message()));
+}
+
+// What was not measured to its end proves no pass.
+void MarkUnfinished(v1::Result& result) {
+  if (result.measurement().outcome() != v1::OUTCOME_FAIL) {
+    result.mutable_measurement()->set_outcome(v1::OUTCOME_INCONCLUSIVE);
+  }
+  if (std::none_of(result.caveats().begin(), result.caveats().end(), [](const v1::Caveat& caveat) {
+        return caveat.kind() == v1::Caveat::KIND_INTERRUPTED;
+      })) {
+    *result.add_caveats() = ToProto(dsp::Caveat{
+        dsp::CaveatKind::kInterrupted,
+        "the measurement did not finish, and this is what it had; run it again", std::nullopt});
+  }
 }
 
 }  // namespace
@@ -68,58 +95,86 @@ std::vector<v1::MeasurementEvent> Measurement::Watcher::Next(std::chrono::millis
   return events;
 }
 
-Measurement::Measurement(const std::string& id, v1::MeasurementRequest request)
-    : request_(std::move(request)),
-      upload_(request_.source().has_upload() ? std::make_shared<UploadPipe>() : nullptr) {
-  status_.set_id(id);
+Measurement::Measurement(std::string id, v1::MeasurementRequest request, const AccessPolicy& access,
+                         const Capacity& capacity, std::unique_ptr<ResultKeeper> keeper)
+    : id_(std::move(id)),
+      request_(std::move(request)),
+      access_(access),
+      keeper_(std::move(keeper)),
+      upload_(request_.source().has_upload() ? std::make_shared<UploadPipe>(capacity) : nullptr) {
+  status_.set_id(id_);
   status_.set_state(v1::Measurement::STATE_QUEUED);
   status_.set_kind(KindOf(request_));
   status_.set_label(request_.label());
   *status_.mutable_create_time() = Now();
 }
 
-void Measurement::Run() {
+absl::Status Measurement::Register() {
+  return keeper_->Begin(Completed({}, v1::Measurement::STATE_INTERRUPTED));
+}
+
+void Measurement::ReportWaiting(const std::string& reason) {
+  const std::lock_guard lock(mutex_);
+  if (status_.progress().activity() == reason) return;
+  status_.set_state(v1::Measurement::STATE_QUEUED);
+  status_.mutable_progress()->set_activity(reason);
+  AnnounceStatus();
+}
+
+absl::StatusOr<v1::Result> Measurement::Run() {
   {
     const std::lock_guard lock(mutex_);
     status_.set_state(v1::Measurement::STATE_RUNNING);
+    status_.clear_progress();
     AnnounceStatus();
   }
   try {
-    Finish(RunMeasurement(request_, *this));
+    return RunMeasurement(request_, *this);
   } catch (const std::bad_alloc&) {
-    Finish(absl::ResourceExhaustedError("the server ran out of memory; measure a narrower span"));
+    return absl::ResourceExhaustedError("the server ran out of memory; measure a narrower span");
   } catch (const std::exception& error) {
-    Finish(absl::InternalError(absl::StrCat("internal error, please report it: ", error.what())));
+    return absl::InternalError(absl::StrCat("internal error, please report it: ", error.what()));
   }
+}
+
+v1::Result Measurement::Completed(v1::Result readings, v1::Measurement::State state) const {
+  v1::Measurement summary = status();
+  summary.set_state(state);
+  summary.set_has_result(readings.kind_case() != v1::Result::KIND_NOT_SET);
+  summary.set_outcome(readings.measurement().outcome());
+  *summary.mutable_end_time() = Now();
+  *readings.mutable_measurement() = std::move(summary);
+  *readings.mutable_request() = request_;
+  readings.set_software_version(Version());
+  return readings;
 }
 
 void Measurement::Finish(absl::StatusOr<v1::Result> result) {
   if (upload_) upload_->Abort(absl::CancelledError("the measurement has ended"));
-  const std::lock_guard lock(mutex_);
-  if (result.ok()) checkpoint_ = *std::move(result);
-  if (cancelled_) {
-    status_.set_state(v1::Measurement::STATE_CANCELLED);
-  } else if (result.ok()) {
-    status_.set_state(v1::Measurement::STATE_DONE);
-  } else {
-    status_.set_state(v1::Measurement::STATE_FAILED);
-    status_.mutable_failure()->set_code(static_cast<int>(result.status().code()));
-    status_.mutable_failure()->set_message(ValidUtf8(result.status().message()));
+  const absl::Status cause = result.status();
+  if (const std::lock_guard lock(mutex_); !cause.ok()) {
+    result = checkpoint_ ? *checkpoint_ : v1::Result();
   }
-  *status_.mutable_end_time() = Now();
-  if (checkpoint_) {
-    status_.set_has_result(true);
-    status_.set_outcome(checkpoint_->measurement().outcome());
-    *checkpoint_->mutable_measurement() = status_;
-    *checkpoint_->mutable_request() = request_;
-    checkpoint_->set_software_version(Version());
-    result_ = std::make_shared<const v1::Result>(*std::exchange(checkpoint_, std::nullopt));
+  v1::Result kept =
+      Completed(*std::move(result), cancelled() ? stopped_as_.load() : v1::Measurement::STATE_DONE);
+  v1::Measurement& summary = *kept.mutable_measurement();
+  if (!cause.ok() && summary.state() == v1::Measurement::STATE_DONE) Fail(cause, summary);
+  if (const absl::Status saved = keeper_->Finish(kept); !saved.ok() && !summary.has_failure()) {
+    Fail(saved, summary);
+  }
+
+  const std::lock_guard lock(mutex_);
+  status_ = summary;
+  checkpoint_.reset();
+  if (summary.has_result() && !stored()) {
+    unstored_result_ = std::make_shared<const v1::Result>(std::move(kept));
   }
   AnnounceStatus();
 }
 
-void Measurement::Cancel() {
-  cancelled_ = true;
+void Measurement::Stop(v1::Measurement::State state) {
+  v1::Measurement::State unstopped = v1::Measurement::STATE_UNSPECIFIED;
+  stopped_as_.compare_exchange_strong(unstopped, state);
   if (upload_) upload_->Abort(absl::CancelledError("the measurement was cancelled"));
 }
 
@@ -134,19 +189,19 @@ v1::Measurement Measurement::status() const {
   return status_;
 }
 
-std::shared_ptr<const v1::Result> Measurement::result() const {
+std::shared_ptr<const v1::Result> Measurement::unstored_result() const {
   const std::lock_guard lock(mutex_);
-  return result_;
+  return unstored_result_;
 }
 
 absl::StatusOr<sdr::RecordingInput> Measurement::OpenRecordingInput(const v1::Source& source) {
   return source.has_upload() ? UploadedRecording(source.upload(), upload_)
-                             : RecordingOnDisk(source.path());
+                             : access_.OpenRecording(source.path());
 }
 
 void Measurement::DescribeSource(const std::string& description) {
   const std::lock_guard lock(mutex_);
-  status_.set_source_description(ValidUtf8(description));
+  status_.set_source_description(Shortened(description));
   AnnounceStatus();
 }
 
@@ -181,8 +236,12 @@ void Measurement::PublishClick(v1::ClickEvent click) {
 }
 
 void Measurement::Checkpoint(v1::Result partial) {
+  MarkUnfinished(partial);
+  const auto completed = std::make_shared<const v1::Result>(
+      Completed(std::move(partial), v1::Measurement::STATE_INTERRUPTED));
+  keeper_->Checkpoint(completed);
   const std::lock_guard lock(mutex_);
-  checkpoint_ = std::move(partial);
+  checkpoint_ = completed;
 }
 
 }  // namespace emiscan::server

@@ -8,7 +8,9 @@
 #include <mutex>
 #include <vector>
 
+#include "server/access_policy.h"
 #include "server/run_context.h"
+#include "server/store/result_keeper.h"
 #include "server/upload_pipe.h"
 
 namespace emiscan::server {
@@ -36,21 +38,30 @@ class Measurement : public RunContext {
     size_t clicks_ = 0;
   };
 
-  Measurement(const std::string& id, v1::MeasurementRequest request);
+  /// `access` must outlive it.
+  Measurement(std::string id, v1::MeasurementRequest request, const AccessPolicy& access,
+              const Capacity& capacity, std::unique_ptr<ResultKeeper> keeper);
 
-  /// Measures, and ends in a final state.
-  void Run();
-  /// Ends in a final state, in place of Run().
+  /// Makes it known to the store, before anything else is called.
+  absl::Status Register();
+  /// Shows it as queued.
+  void ReportWaiting(const std::string& reason);
+  absl::StatusOr<v1::Result> Run();
+  /// Stores the result, and only then lets watchers see a final state.
   void Finish(absl::StatusOr<v1::Result> result);
-  void Cancel();
+  /// Asks it to end early, in the state CANCELLED or INTERRUPTED.
+  void Stop(v1::Measurement::State state);
 
+  const std::string& id() const { return id_; }
   v1::Measurement status() const;
-  /// Null until the state is final, and if nothing was kept.
-  std::shared_ptr<const v1::Result> result() const;
+  /// Whether the store has its final state.
+  bool stored() const { return keeper_->stored(); }
+  /// Null unless it ended with a result that the store does not have.
+  std::shared_ptr<const v1::Result> unstored_result() const;
   /// Null unless the source is an upload.
   const std::shared_ptr<UploadPipe>& upload() const { return upload_; }
 
-  bool cancelled() const override { return cancelled_; }
+  bool cancelled() const override { return stopped_as_ != v1::Measurement::STATE_UNSPECIFIED; }
   absl::StatusOr<sdr::RecordingInput> OpenRecordingInput(const v1::Source& source) override;
   void DescribeSource(const std::string& description) override;
   void ReportProgress(std::optional<double> fraction, double measured_s,
@@ -65,10 +76,15 @@ class Measurement : public RunContext {
 
   /// With the mutex held.
   void AnnounceStatus();
+  /// Fills in all but the readings, as if it ended now in `state`.
+  v1::Result Completed(v1::Result readings, v1::Measurement::State state) const;
 
+  const std::string id_;
   const v1::MeasurementRequest request_;
+  const AccessPolicy& access_;
+  const std::unique_ptr<ResultKeeper> keeper_;
   const std::shared_ptr<UploadPipe> upload_;
-  std::atomic<bool> cancelled_ = false;
+  std::atomic<v1::Measurement::State> stopped_as_ = v1::Measurement::STATE_UNSPECIFIED;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;
@@ -79,8 +95,8 @@ class Measurement : public RunContext {
   std::shared_ptr<const v1::LiveSpectrum> spectrum_;
   Clock::time_point spectrum_time_;
   std::vector<v1::ClickEvent> clicks_;
-  std::optional<v1::Result> checkpoint_;
-  std::shared_ptr<const v1::Result> result_;
+  std::shared_ptr<const v1::Result> checkpoint_;
+  std::shared_ptr<const v1::Result> unstored_result_;
 };
 
 }  // namespace emiscan::server

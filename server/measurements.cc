@@ -1,80 +1,190 @@
 #include "server/measurements.h"
 
 #include <algorithm>
-#include <random>
+#include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "base/status.h"
 #include "server/run_measurement.h"
+#include "server/store/imported_result.h"
 
 namespace emiscan::server {
 namespace {
 
-constexpr size_t kMostKept = 64;
+// A late watcher still gets their clicks and last spectrum, and a reader what could not be stored.
+constexpr size_t kMostFinishedInMemory = 32;
+constexpr std::chrono::milliseconds kRadioRetryPause(500);
 
-std::string NewId() { return absl::StrFormat("%08x", std::random_device()()); }
+// By a recording, a calibration, or a measurement that spells its address differently.
+bool IsRadioBusy(const absl::Status& status) {
+  return absl::IsUnavailable(status) && absl::StrContains(status.message(), "is busy with");
+}
+
+bool IsMeasurementId(const std::string& id) {
+  return id.size() == 8 && id.find_first_not_of("0123456789abcdef") == std::string::npos;
+}
 
 }  // namespace
 
+Measurements::Measurements(const ServerConfiguration& configuration, AccessPolicy access)
+    : storage_(configuration.storage),
+      capacity_(configuration.capacity),
+      access_(std::move(access)),
+      store_(storage_.folder),
+      queue_(capacity_) {}
+
 Measurements::~Measurements() { Stop(); }
 
-absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Start(
-    const v1::MeasurementRequest& request) {
+absl::StatusOr<v1::Measurement> Measurements::Start(const v1::MeasurementRequest& request) {
+  const v1::Source& source = request.source();
+  EMISCAN_RETURN_IF_ERROR(access_.CheckSource(source));
   EMISCAN_RETURN_IF_ERROR(ValidateRequest(request));
-  const std::lock_guard lock(mutex_);
-  EMISCAN_RETURN_IF_ERROR(MakeRoom());
-  const std::string id = NewId();
-  auto measurement = std::make_shared<Measurement>(id, request);
-  entries_.push_back({id, measurement, std::jthread([measurement] { measurement->Run(); })});
-  return measurement;
-}
-
-absl::StatusOr<v1::Measurement> Measurements::Add(v1::Result result) {
-  const std::lock_guard lock(mutex_);
-  EMISCAN_RETURN_IF_ERROR(MakeRoom());
-  const std::string id = NewId();
-  const auto measurement = std::make_shared<Measurement>(id, result.request());
-  measurement->DescribeSource(result.measurement().source_description());
-  measurement->Finish(std::move(result));
-  entries_.push_back({id, measurement, {}});
-  return measurement->status();
-}
-
-absl::Status Measurements::MakeRoom() {
-  if (stopped_) return absl::UnavailableError("the server is stopping; try again later");
-  if (entries_.size() >= kMostKept) {
-    const auto oldest = std::find_if(entries_.begin(), entries_.end(), [](const Entry& entry) {
-      return IsFinal(entry.measurement->status().state());
-    });
-    if (oldest == entries_.end()) {
-      return absl::ResourceExhaustedError("too many measurements are running; wait for one to end");
-    }
-    entries_.erase(oldest);
+  EMISCAN_RETURN_IF_ERROR(CheckUploadSize(source.upload().size_bytes(), capacity_));
+  EMISCAN_ASSIGN_OR_RETURN(const RunQueue::Ticket ticket, queue_.Join(source.radio()));
+  const auto created = Create(request);
+  absl::Status status = created.status();
+  if (status.ok()) {
+    status = Remember(*created, [this, ticket, run = created->get()] { Conduct(*run, ticket); });
   }
+  if (status.ok()) return (*created)->status();
+  queue_.Leave(ticket);
+  return status;
+}
+
+void Measurements::Conduct(Measurement& measurement, RunQueue::Ticket ticket) {
+  const auto keep_waiting = [&](const std::string& reason) {
+    measurement.ReportWaiting(reason);
+    return !measurement.cancelled();
+  };
+  absl::StatusOr<v1::Result> result = absl::CancelledError("it was stopped before it began");
+  while (queue_.AwaitTurn(ticket, keep_waiting) && !measurement.cancelled()) {
+    result = measurement.Run();
+    if (!IsRadioBusy(result.status()) || !keep_waiting("waiting for the radio, which is in use")) {
+      break;
+    }
+    std::this_thread::sleep_for(kRadioRetryPause);
+  }
+  queue_.Leave(ticket);
+  measurement.Finish(std::move(result));
+}
+
+absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Create(
+    const v1::MeasurementRequest& request) {
+  while (true) {
+    auto measurement =
+        std::make_shared<Measurement>(NewMeasurementId(), request, access_, capacity_,
+                                      std::make_unique<ResultKeeper>(store_, storage_));
+    const absl::Status status = measurement->Register();
+    if (status.ok()) return measurement;
+    if (!absl::IsAlreadyExists(status)) return status;
+  }
+}
+
+absl::Status Measurements::Remember(const std::shared_ptr<Measurement>& measurement,
+                                    const std::function<void()>& conduct) {
+  const std::lock_guard lock(mutex_);
+  if (stopped_) return absl::UnavailableError("the server is stopping; try again later");
+  size_t finished = 0;
+  entries_.remove_if([&](const Entry& entry) {
+    return IsFinal(entry.measurement->status().state()) && ++finished >= kMostFinishedInMemory;
+  });
+  entries_.push_front({measurement, conduct ? std::jthread(conduct) : std::jthread()});
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<Measurement>> Measurements::Find(const std::string& id) const {
-  const std::lock_guard lock(mutex_);
-  for (const Entry& entry : entries_) {
-    if (entry.id == id) return entry.measurement;
-  }
-  return absl::NotFoundError(absl::StrCat("there is no measurement '", id, "'; check the id"));
+absl::StatusOr<v1::Measurement> Measurements::Add(v1::Result result) {
+  EMISCAN_ASSIGN_OR_RETURN(const auto measurement, Create(result.request()));
+  measurement->DescribeSource(result.measurement().source_description());
+  measurement->Finish(std::move(result));
+  EMISCAN_RETURN_IF_ERROR(Remember(measurement, nullptr));
+  return measurement->status();
 }
 
-absl::StatusOr<std::shared_ptr<const v1::Result>> Measurements::FindResult(
-    const std::string& id) const {
-  EMISCAN_ASSIGN_OR_RETURN(const auto measurement, Find(id));
-  if (auto result = measurement->result()) return result;
+absl::StatusOr<v1::Measurement> Measurements::Import(v1::Result result) {
+  EMISCAN_RETURN_IF_ERROR(ValidateImportedResult(result));
+  v1::Measurement& measurement = *result.mutable_measurement();
+  if (!IsMeasurementId(measurement.id())) measurement.set_id(NewMeasurementId());
+  absl::Status status;
+  while (absl::IsAlreadyExists(status = store_.Insert(result, Store::Stage::kFinished))) {
+    // Compared as text, in which one NaN is like another.
+    const absl::StatusOr<v1::Result> stored = store_.Read(measurement.id());
+    if (stored.ok() && stored->ShortDebugString() == result.ShortDebugString()) return measurement;
+    measurement.set_id(NewMeasurementId());
+  }
+  EMISCAN_RETURN_IF_ERROR(status);
+  return measurement;
+}
+
+absl::Status Measurements::Cancel(const std::string& id) {
+  if (const auto measurement = FindInMemory(id)) {
+    measurement->Stop(v1::Measurement::STATE_CANCELLED);
+    return absl::OkStatus();
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const v1::Measurement stored, store_.Get(id));
+  if (IsFinal(stored.state())) return absl::OkStatus();
   return absl::FailedPreconditionError(
-      absl::StrCat("measurement ", id, " has no result; it is still running, or kept nothing"));
+      absl::StrCat("measurement ", id,
+                   " runs in another process; stop it there, or give --server if that is one"));
+}
+
+absl::Status Measurements::Delete(const std::string& id) {
+  EMISCAN_ASSIGN_OR_RETURN(const v1::Measurement measurement, Get(id));
+  if (!IsFinal(measurement.state())) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("measurement ", id, " has not ended; cancel it first"));
+  }
+  EMISCAN_RETURN_IF_ERROR(store_.Delete(id));
+  const std::lock_guard lock(mutex_);
+  entries_.remove_if([&](const Entry& entry) { return entry.measurement->id() == id; });
+  return absl::OkStatus();
+}
+
+std::shared_ptr<Measurement> Measurements::FindInMemory(const std::string& id) const {
+  const std::lock_guard lock(mutex_);
+  for (const Entry& entry : entries_) {
+    if (entry.measurement->id() == id) return entry.measurement;
+  }
+  return nullptr;
+}
+
+absl::StatusOr<v1::Measurement> Measurements::Get(const std::string& id) {
+  if (const auto measurement = FindInMemory(id)) {
+    v1::Measurement status = measurement->status();
+    // Once it is stored, another process may delete it.
+    if (!IsFinal(status.state()) || !measurement->stored()) return status;
+  }
+  return store_.Get(id);
+}
+
+absl::StatusOr<v1::ListMeasurementsResponse> Measurements::List(
+    const v1::ListMeasurementsRequest& request) {
+  EMISCAN_ASSIGN_OR_RETURN(v1::ListMeasurementsResponse response, store_.List(request));
+  for (v1::Measurement& listed : *response.mutable_measurements()) {
+    if (const auto measurement = FindInMemory(listed.id())) listed = measurement->status();
+  }
+  return response;
+}
+
+absl::StatusOr<std::shared_ptr<const v1::Result>> Measurements::FindResult(const std::string& id) {
+  EMISCAN_ASSIGN_OR_RETURN(const v1::Measurement status, Get(id));
+  if (!status.has_result()) {
+    std::string why = "it was stopped before it had a reading, so measure again";
+    if (!IsFinal(status.state())) why = "it has not ended, so watch it or cancel it";
+    if (status.has_failure()) why = absl::StrCat("it failed: ", status.failure().message());
+    return absl::FailedPreconditionError(absl::StrCat("measurement ", id, " has no result; ", why));
+  }
+  if (const auto measurement = FindInMemory(id)) {
+    if (auto result = measurement->unstored_result()) return result;
+  }
+  EMISCAN_ASSIGN_OR_RETURN(v1::Result result, store_.Read(id));
+  return std::make_shared<const v1::Result>(std::move(result));
 }
 
 void Measurements::Stop() {
   const std::lock_guard lock(mutex_);
   stopped_ = true;
-  for (Entry& entry : entries_) entry.measurement->Cancel();
+  for (Entry& entry : entries_) entry.measurement->Stop(v1::Measurement::STATE_INTERRUPTED);
   for (Entry& entry : entries_) {
     if (entry.thread.joinable()) entry.thread.join();
   }

@@ -1,4 +1,4 @@
-// All measurements of a server.
+// All measurements of a server: those that it runs, and those in its store.
 #pragma once
 
 #include <list>
@@ -7,32 +7,55 @@
 #include <string>
 #include <thread>
 
+#include "server/access_policy.h"
 #include "server/measurement.h"
+#include "server/run_queue.h"
+#include "server/store/store.h"
 
 namespace emiscan::server {
 
 class Measurements {
  public:
+  Measurements(const ServerConfiguration& configuration, AccessPolicy access);
   ~Measurements();
 
-  absl::StatusOr<std::shared_ptr<Measurement>> Start(const v1::MeasurementRequest& request);
+  const AccessPolicy& access() const { return access_; }
+  absl::Status OpenStore() { return store_.Open(); }
+
+  absl::StatusOr<v1::Measurement> Start(const v1::MeasurementRequest& request);
   /// Keeps a finished result that was made from others, under a new id.
   absl::StatusOr<v1::Measurement> Add(v1::Result result);
-  absl::StatusOr<std::shared_ptr<Measurement>> Find(const std::string& id) const;
-  absl::StatusOr<std::shared_ptr<const v1::Result>> FindResult(const std::string& id) const;
+  absl::StatusOr<v1::Measurement> Import(v1::Result result);
+  absl::Status Cancel(const std::string& id);
+  absl::Status Delete(const std::string& id);
 
-  /// Cancels all, waits for them, and refuses new ones.
+  absl::StatusOr<v1::Measurement> Get(const std::string& id);
+  absl::StatusOr<v1::ListMeasurementsResponse> List(const v1::ListMeasurementsRequest& request);
+  absl::StatusOr<std::shared_ptr<const v1::Result>> FindResult(const std::string& id);
+  /// Null unless this process runs it, or did so lately.
+  std::shared_ptr<Measurement> FindInMemory(const std::string& id) const;
+
+  /// Interrupts all, waits until they are stored, and refuses new ones.
   void Stop();
 
  private:
   struct Entry {
-    std::string id;
     std::shared_ptr<Measurement> measurement;
     std::jthread thread;
   };
 
-  /// With the mutex held.
-  absl::Status MakeRoom();
+  /// Queued, and known to the store.
+  absl::StatusOr<std::shared_ptr<Measurement>> Create(const v1::MeasurementRequest& request);
+  /// Runs `conduct` on a thread, if it is given.
+  absl::Status Remember(const std::shared_ptr<Measurement>& measurement,
+                        const std::function<void()>& conduct);
+  void Conduct(Measurement& measurement, RunQueue::Ticket ticket);
+
+  const StorageOptions storage_;
+  const Capacity capacity_;
+  const AccessPolicy access_;
+  Store store_;
+  RunQueue queue_;
 
   mutable std::mutex mutex_;
   std::list<Entry> entries_;

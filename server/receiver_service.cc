@@ -1,5 +1,7 @@
 #include <grpcpp/server_context.h>
 
+#include <thread>
+
 #include "base/status.h"
 #include "emiscan/v1/receiver_service.grpc.pb.h"
 #include "server/grpc_status.h"
@@ -13,6 +15,20 @@ constexpr size_t kResultChunkBytes = size_t{1} << 20;
 // How soon a watcher that has vanished is noticed.
 constexpr std::chrono::milliseconds kWatchPoll(200);
 
+constexpr size_t kLargestImportBytes = size_t{256} << 20;
+
+template <typename Message>
+grpc::Status Answer(absl::StatusOr<Message> answer, Message& response) {
+  if (!answer.ok()) return ToGrpc(answer.status());
+  response = *std::move(answer);
+  return grpc::Status::OK;
+}
+
+grpc::Status EndOfWatch(const v1::Measurement& measurement) {
+  const v1::Failure& failure = measurement.failure();
+  return ToGrpc({static_cast<absl::StatusCode>(failure.code()), failure.message()});
+}
+
 class ReceiverService final : public v1::ReceiverService::Service {
  public:
   explicit ReceiverService(Measurements& measurements) : measurements_(measurements) {}
@@ -20,9 +36,7 @@ class ReceiverService final : public v1::ReceiverService::Service {
   grpc::Status StartMeasurement(grpc::ServerContext* /*context*/,
                                 const v1::MeasurementRequest* request,
                                 v1::Measurement* response) override {
-    const auto measurement = measurements_.Start(*request);
-    if (measurement.ok()) *response = (*measurement)->status();
-    return ToGrpc(measurement.status());
+    return Answer(measurements_.Start(*request), *response);
   }
 
   grpc::Status UploadSamples(grpc::ServerContext* /*context*/,
@@ -34,15 +48,14 @@ class ReceiverService final : public v1::ReceiverService::Service {
   grpc::Status WatchMeasurement(grpc::ServerContext* context,
                                 const v1::WatchMeasurementRequest* request,
                                 grpc::ServerWriter<v1::MeasurementEvent>* writer) override {
-    const auto measurement = measurements_.Find(request->id());
-    if (!measurement.ok()) return ToGrpc(measurement.status());
-    Measurement::Watcher watcher(*measurement, request->spectra());
+    const auto measurement = measurements_.FindInMemory(request->id());
+    if (!measurement) return WatchStore(*context, request->id(), *writer);
+    Measurement::Watcher watcher(measurement, request->spectra());
     while (!context->IsCancelled()) {
       for (const v1::MeasurementEvent& event : watcher.Next(kWatchPoll)) {
         if (!writer->Write(event)) return grpc::Status::CANCELLED;
         if (event.has_measurement() && IsFinal(event.measurement().state())) {
-          const v1::Failure& failure = event.measurement().failure();
-          return ToGrpc({static_cast<absl::StatusCode>(failure.code()), failure.message()});
+          return EndOfWatch(event.measurement());
         }
       }
     }
@@ -51,17 +64,13 @@ class ReceiverService final : public v1::ReceiverService::Service {
 
   grpc::Status CancelMeasurement(grpc::ServerContext* context, const v1::MeasurementId* request,
                                  v1::Measurement* response) override {
-    if (const auto measurement = measurements_.Find(request->id()); measurement.ok()) {
-      (*measurement)->Cancel();
-    }
-    return GetMeasurement(context, request, response);
+    const absl::Status status = measurements_.Cancel(request->id());
+    return status.ok() ? GetMeasurement(context, request, response) : ToGrpc(status);
   }
 
   grpc::Status GetMeasurement(grpc::ServerContext* /*context*/, const v1::MeasurementId* request,
                               v1::Measurement* response) override {
-    const auto measurement = measurements_.Find(request->id());
-    if (measurement.ok()) *response = (*measurement)->status();
-    return ToGrpc(measurement.status());
+    return Answer(measurements_.Get(request->id()), *response);
   }
 
   grpc::Status ReadResult(grpc::ServerContext* /*context*/, const v1::MeasurementId* request,
@@ -77,13 +86,60 @@ class ReceiverService final : public v1::ReceiverService::Service {
     return grpc::Status::OK;
   }
 
+  grpc::Status ListMeasurements(grpc::ServerContext* /*context*/,
+                                const v1::ListMeasurementsRequest* request,
+                                v1::ListMeasurementsResponse* response) override {
+    return Answer(measurements_.List(*request), *response);
+  }
+
+  grpc::Status DeleteMeasurement(grpc::ServerContext* /*context*/, const v1::MeasurementId* request,
+                                 v1::DeleteMeasurementResponse* /*response*/) override {
+    return ToGrpc(measurements_.Delete(request->id()));
+  }
+
+  grpc::Status ImportResult(grpc::ServerContext* context,
+                            grpc::ServerReader<v1::ResultChunk>* reader,
+                            v1::Measurement* response) override {
+    std::string bytes;
+    for (v1::ResultChunk chunk; reader->Read(&chunk);) {
+      bytes += chunk.data();
+      if (bytes.size() > kLargestImportBytes) {
+        return {grpc::StatusCode::RESOURCE_EXHAUSTED,
+                "a result may have up to 256 MiB; check that it is the right file"};
+      }
+    }
+    if (context->IsCancelled()) return grpc::Status::CANCELLED;
+    v1::Result result;
+    if (!result.ParseFromString(bytes)) {
+      return {grpc::StatusCode::INVALID_ARGUMENT,
+              "those bytes are not a Result; send all the chunks that ReadResult gave"};
+    }
+    return Answer(measurements_.Import(std::move(result)), *response);
+  }
+
  private:
+  // For one that ended long ago, or that another process runs: only its state is known.
+  grpc::Status WatchStore(const grpc::ServerContext& context, const std::string& id,
+                          grpc::ServerWriter<v1::MeasurementEvent>& writer) {
+    v1::MeasurementEvent event;
+    for (; !context.IsCancelled(); std::this_thread::sleep_for(kWatchPoll)) {
+      const absl::StatusOr<v1::Measurement> stored = measurements_.Get(id);
+      if (!stored.ok()) return ToGrpc(stored.status());
+      if (event.has_measurement() && stored->state() == event.measurement().state()) continue;
+      *event.mutable_measurement() = *stored;
+      if (!writer.Write(event)) break;
+      if (IsFinal(stored->state())) return EndOfWatch(*stored);
+    }
+    return grpc::Status::CANCELLED;
+  }
+
   absl::Status Upload(grpc::ServerReader<v1::UploadChunk>& reader,
                       v1::UploadSamplesResponse& response) {
     v1::UploadChunk chunk;
     reader.Read(&chunk);
-    EMISCAN_ASSIGN_OR_RETURN(const auto measurement, measurements_.Find(chunk.measurement_id()));
-    const std::shared_ptr<UploadPipe>& pipe = measurement->upload();
+    EMISCAN_RETURN_IF_ERROR(measurements_.Get(chunk.measurement_id()).status());
+    const auto measurement = measurements_.FindInMemory(chunk.measurement_id());
+    const std::shared_ptr<UploadPipe> pipe = measurement ? measurement->upload() : nullptr;
     if (!pipe || !pipe->ClaimWriting()) {
       return absl::FailedPreconditionError(
           "that measurement takes no upload, or has one already; start another with an Upload "

@@ -1,6 +1,5 @@
 #include "server/recording_access.h"
 
-#include <filesystem>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -52,20 +51,6 @@ class UploadStream : public sdr::ByteStream {
 };
 
 }  // namespace
-
-absl::StatusOr<sdr::RecordingInput> RecordingOnDisk(const std::string& path) {
-  std::error_code ignored;
-  const bool is_stem = !std::filesystem::exists(path, ignored) &&
-                       std::filesystem::exists(path + ".sigmf-meta", ignored);
-  const std::filesystem::path file = is_stem ? path + ".sigmf-meta" : path;
-  sdr::RecordingInput input;
-  input.name = file.filename();
-  EMISCAN_ASSIGN_OR_RETURN(input.bytes, sdr::OpenFile(file));
-  input.open_companion = [folder = file.parent_path()](const std::string& name) {
-    return sdr::OpenFile(folder / name);
-  };
-  return input;
-}
 
 absl::StatusOr<sdr::RecordingInput> UploadedRecording(const v1::Upload& upload,
                                                       const std::shared_ptr<UploadPipe>& pipe) {

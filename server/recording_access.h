@@ -1,4 +1,4 @@
-// Gives the file readers their bytes, from the server's disk or from a client.
+// Gives the file readers the bytes that a client sends.
 #pragma once
 
 #include <memory>
@@ -10,9 +10,6 @@
 #include "server/upload_pipe.h"
 
 namespace emiscan::server {
-
-/// A SigMF recording may be named without its ending.
-absl::StatusOr<sdr::RecordingInput> RecordingOnDisk(const std::string& path);
 
 absl::StatusOr<sdr::RecordingInput> UploadedRecording(const v1::Upload& upload,
                                                       const std::shared_ptr<UploadPipe>& pipe);

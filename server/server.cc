@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
+#include "server/listening.h"
 #include "server/measurements.h"
 #include "server/radio/radio_service.h"
 #include "server/selftest/selftest_service.h"
@@ -18,6 +20,9 @@
 namespace emiscan::server {
 
 struct Server::Parts {
+  Parts(const ServerConfiguration& configuration, AccessPolicy access)
+      : measurements(configuration, std::move(access)) {}
+
   Measurements measurements;
   std::vector<std::unique_ptr<grpc::Service>> services;
   std::unique_ptr<grpc::Server> grpc_server;
@@ -25,30 +30,35 @@ struct Server::Parts {
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration& configuration) {
-  auto parts = std::make_unique<Parts>();
+  const NetworkOptions& network = configuration.network;
+  const bool listens = !network.listen.empty();
+  if (listens) EMISCAN_RETURN_IF_ERROR(ValidateNetworkOptions(network));
+  EMISCAN_ASSIGN_OR_RETURN(AccessPolicy access, AccessPolicy::Create(configuration.access));
+  auto parts = std::make_unique<Parts>(configuration, std::move(access));
+  if (listens) EMISCAN_RETURN_IF_ERROR(parts->measurements.OpenStore());
   parts->services.push_back(MakeReceiverService(parts->measurements));
   parts->services.push_back(MakeComplianceService(parts->measurements));
   parts->services.push_back(MakeSelftestService());
-  parts->services.push_back(MakeRadioService([](const std::string&) { return absl::OkStatus(); }));
+  parts->services.push_back(
+      MakeRadioService([&policy = parts->measurements.access()](const std::string& address) {
+        return policy.CheckRadio(address);
+      }));
 
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
-  // Otherwise a second server would share the port, and get some of the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   int port = 0;
-  if (!configuration.listen.empty()) {
-    builder.AddListeningPort(configuration.listen, grpc::InsecureServerCredentials(), &port);
-  }
+  if (listens) AddListener(network, builder, port);
   for (const auto& service : parts->services) builder.RegisterService(service.get());
   parts->grpc_server = builder.BuildAndStart();
   if (!parts->grpc_server) {
-    return absl::UnavailableError(
-        absl::StrCat("cannot listen on ", configuration.listen,
-                     "; give --listen a HOST:PORT of this machine that is not in use"));
+    return absl::UnavailableError(absl::StrCat(
+        "cannot listen on ", network.listen,
+        "; give --listen a HOST:PORT of this machine that is not in use",
+        network.tls_private_key.empty() ? ""
+                                        : ", and a --tls-cert and --tls-key that match, in PEM"));
   }
-  parts->address =
-      absl::StrCat(configuration.listen.substr(0, configuration.listen.rfind(':')), ":", port);
+  parts->address = absl::StrCat(network.listen.substr(0, network.listen.rfind(':')), ":", port);
   return std::unique_ptr<Server>(new Server(std::move(parts)));
 }
 

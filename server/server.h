@@ -5,6 +5,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/server_configuration.h"
 
 namespace grpc {
 class Channel;
@@ -12,17 +13,10 @@ class Channel;
 
 namespace emiscan::server {
 
-inline constexpr const char* kDefaultListenAddress = "127.0.0.1:50051";
-
-struct ServerConfiguration {
-  /// HOST:PORT, where port 0 takes any free one. If empty, only this process can reach the service.
-  std::string listen;
-};
-
 class Server {
  public:
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerConfiguration& configuration);
-  /// Cancels what is running, and stops.
+  /// Interrupts what is running, stores what it had, and stops.
   ~Server();
 
   /// Where it listens, with the real port.

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <utility>
 
+#include "absl/strings/str_format.h"
 #include "base/status.h"
 
 namespace emiscan::server {
@@ -14,6 +15,14 @@ constexpr size_t kMostQueuedBytes = size_t{16} << 20;
 constexpr std::chrono::seconds kLongestWaitForWriter(30);
 
 }  // namespace
+
+absl::Status CheckUploadSize(uint64_t size_bytes, const Capacity& capacity) {
+  if (size_bytes <= capacity.max_upload_bytes) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrFormat(
+      "the upload is over this server's limit of %d bytes; send a shorter recording, or have its "
+      "operator raise --max-upload",
+      capacity.max_upload_bytes));
+}
 
 bool UploadPipe::ClaimWriting() {
   const std::lock_guard lock(mutex_);
@@ -52,7 +61,11 @@ absl::StatusOr<bool> UploadPipe::TakeChunk() {
     return absl::DeadlineExceededError(
         "no samples were sent within 30 s; call UploadSamples right after StartMeasurement");
   }
-  changed_.wait(lock, [this] { return !chunks_.empty() || finished_ || !aborted_.ok(); });
+  if (!changed_.wait_for(lock, std::chrono::duration<double>(capacity_.max_upload_pause_s),
+                         [this] { return !chunks_.empty() || finished_ || !aborted_.ok(); })) {
+    return absl::DeadlineExceededError(absl::StrFormat(
+        "the upload was silent for %g s; send it without pauses", capacity_.max_upload_pause_s));
+  }
   EMISCAN_RETURN_IF_ERROR(aborted_);
   if (chunks_.empty()) return false;
   current_ = std::move(chunks_.front());
@@ -60,6 +73,8 @@ absl::StatusOr<bool> UploadPipe::TakeChunk() {
   chunks_.pop_front();
   queued_bytes_ -= current_.size();
   changed_.notify_all();
+  taken_bytes_ += current_.size();
+  EMISCAN_RETURN_IF_ERROR(CheckUploadSize(taken_bytes_, capacity_));
   return true;
 }
 

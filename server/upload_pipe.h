@@ -9,12 +9,17 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "server/server_configuration.h"
 
 namespace emiscan::server {
+
+absl::Status CheckUploadSize(uint64_t size_bytes, const Capacity& capacity);
 
 /// Holds a few megabytes at most, so a quick client waits for the measurement.
 class UploadPipe {
  public:
+  explicit UploadPipe(const Capacity& capacity) : capacity_(capacity) {}
+
   /// True for the first caller only, who is then the writer.
   bool ClaimWriting();
   /// Waits for room. False if no more is wanted.
@@ -31,6 +36,7 @@ class UploadPipe {
   /// Replaces `current_`. False at the end of the file.
   absl::StatusOr<bool> TakeChunk();
 
+  const Capacity capacity_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<std::string> chunks_;
@@ -41,6 +47,7 @@ class UploadPipe {
   // The reader's own.
   std::string current_;
   size_t current_used_ = 0;
+  uint64_t taken_bytes_ = 0;
 };
 
 }  // namespace emiscan::server

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "clients/cli/command.h"
+#include "clients/cli/receiver_calls.h"
 #include "emiscan/v1/measurement.pb.h"
 
 namespace emiscan::cli {
@@ -14,16 +15,19 @@ struct MeasureArguments {
   /// As typed: a file, "-", "sim:NAME", "uhd:ARGS" or "soapy:ARGS".
   std::string source;
   v1::MeasurementRequest request;
+  /// Only start it.
+  bool detach = false;
 };
 
-/// SOURCE and its flags, --label and --threads. `arguments` must outlive the command.
+/// SOURCE and its flags, --label, --threads and --detach. `arguments` must outlive the command.
 void AddSourceFlags(Command& command, MeasureArguments& arguments);
 
 /// Returns a line for standard error, or nothing.
 using ClickReporter = std::function<std::string(const v1::ClickEvent& click)>;
 
 /// Starts the measurement, sends its file if need be, and follows it. A measurement that failed but
-/// kept something gives that result; PrintResult then reports the failure.
+/// kept something gives that result; PrintResult then reports the failure. A detached one gives a
+/// result that has only `measurement`.
 absl::StatusOr<v1::Result> Measure(Session& session, const MeasureArguments& arguments,
                                    const ClickReporter& report_click = nullptr);
 
@@ -31,6 +35,8 @@ absl::StatusOr<v1::Result> Measure(Session& session, const MeasureArguments& arg
 absl::StatusOr<v1::Result> Follow(Session& session, const std::string& id,
                                   const ClickReporter& report_click = nullptr);
 
-absl::StatusOr<v1::Result> FetchResult(Session& session, const std::string& id);
+/// The same, but Ctrl-C ends only this program.
+absl::StatusOr<v1::Result> Watch(Session& session, const std::string& id,
+                                 const ClickReporter& report_click = nullptr);
 
 }  // namespace emiscan::cli

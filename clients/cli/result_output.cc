@@ -39,7 +39,18 @@ void PrintCsv(const v1::Result& result) {
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> PrintResult(const Session& session, const v1::Result& result) {
+absl::StatusOr<ExitStatus> PrintResult(Session& session, const v1::Result& result) {
+  const v1::Measurement& measurement = result.measurement();
+  if (!measurement.has_result()) {
+    // It was detached.
+    if (session.format() == Format::kJson) {
+      PrintJson(measurement);
+    } else {
+      std::cout << measurement.id() << "\n";
+    }
+    return kExitPass;
+  }
+  session.SayResultId(measurement.id());
   PrintCaveats(result);
   if (session.format() == Format::kTable) {
     PrintTable(result);
@@ -48,7 +59,6 @@ absl::StatusOr<ExitStatus> PrintResult(const Session& session, const v1::Result&
     std::cout.flush();
     if (result.has_scan()) PrintVerdict(result, std::cerr);
   }
-  const v1::Measurement& measurement = result.measurement();
   if (measurement.state() == v1::Measurement::STATE_FAILED) {
     std::cout.flush();
     return absl::AbortedError(measurement.failure().message());

@@ -8,8 +8,9 @@
 namespace emiscan::cli {
 
 /// The readings go to standard output and the caveats to standard error. If the measurement failed
-/// part-way, what it kept is printed and the failure is returned.
-absl::StatusOr<ExitStatus> PrintResult(const Session& session, const v1::Result& result);
+/// part-way, what it kept is printed and the failure is returned. Of a detached one, only the id is
+/// printed.
+absl::StatusOr<ExitStatus> PrintResult(Session& session, const v1::Result& result);
 
 /// With the field names of the .proto files.
 void PrintJson(const google::protobuf::Message& message);

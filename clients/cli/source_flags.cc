@@ -1,3 +1,4 @@
+#include "clients/cli/compliance/compliance_flags.h"
 #include "clients/cli/measuring.h"
 #include "clients/cli/radio/radio_commands.h"
 #include "clients/cli/recording/recording_flags.h"
@@ -7,7 +8,8 @@ namespace emiscan::cli {
 void AddSourceFlags(Command& command, MeasureArguments& arguments) {
   v1::MeasurementRequest& request = arguments.request;
   v1::Source& source = *request.mutable_source();
-  command.Argument("SOURCE", "A file, - for standard input, sim:NAME, uhd:ARGS or soapy:ARGS",
+  command.Argument("SOURCE",
+                   "A file, - for standard input, sim:NAME, uhd:ARGS, soapy:ARGS or server:FILE",
                    Command::Count::kRequired, [&arguments](const std::string& text) {
                      arguments.source = text;
                      return absl::OkStatus();
@@ -25,9 +27,11 @@ void AddSourceFlags(Command& command, MeasureArguments& arguments) {
   AddRadioFlags(command, source);
   command.BeginGroup("Running");
   command.TextOption("--label", "TEXT", "Your name for this measurement",
-                     [&request](const std::string& text) { request.set_label(text); });
+                     [&request](const std::string& text) { request.set_label(ToUtf8(text)); });
   command.CountOption("--threads", "Threads for the signal processing (one for each core)", 1, 256,
                       [&request](uint32_t threads) { request.set_threads(threads); });
+  command.Flag("--detach", "Print the id, and leave it running on the --server",
+               [&arguments] { arguments.detach = true; });
 }
 
 }  // namespace emiscan::cli

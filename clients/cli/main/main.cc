@@ -1,3 +1,4 @@
+#include <csignal>
 #include <memory>
 
 #include "base/status.h"
@@ -5,6 +6,7 @@
 #include "clients/cli/compliance/compliance_commands.h"
 #include "clients/cli/main/serve_command.h"
 #include "clients/cli/radio/radio_commands.h"
+#include "clients/cli/results/results_commands.h"
 #include "clients/cli/scan/scan_commands.h"
 #include "clients/cli/selftest/selftest_command.h"
 #include "clients/cli/session.h"
@@ -14,8 +16,17 @@
 int main(int argc, char** argv) {
   using namespace emiscan;
   std::unique_ptr<server::Server> embedded;
-  cli::Session session([&embedded]() -> absl::StatusOr<std::shared_ptr<grpc::Channel>> {
-    EMISCAN_ASSIGN_OR_RETURN(embedded, server::Server::Start({}));
+  cli::Session session([&]() -> absl::StatusOr<std::shared_ptr<grpc::Channel>> {
+    server::ServerConfiguration configuration = server::EmbeddedConfiguration();
+    if (session.data_folder().empty()) {
+      // Nobody asked for the default store, so it must not stand in the way of a measurement.
+      configuration.storage.on_unsaved = [&](const absl::Status& cause) {
+        session.WarnUnsaved(cause);
+      };
+    } else {
+      configuration.storage.folder = session.data_folder();
+    }
+    EMISCAN_ASSIGN_OR_RETURN(embedded, server::Server::Start(configuration));
     return embedded->InProcessChannel();
   });
 
@@ -25,8 +36,14 @@ int main(int argc, char** argv) {
   cli::AddScanCommands(program);
   cli::AddClickCommands(program);
   cli::AddComplianceCommands(program);
+  cli::AddResultsCommands(program);
   cli::AddRadioCommands(program);
   cli::AddSelftestCommand(program);
   cli::AddServeCommand(program);
-  return program.Main(argc, argv, session);
+  // Past a limit on file size, a write then fails as on a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const cli::ExitStatus status = program.Main(argc, argv, session);
+  // Its threads may use the session until they have stopped.
+  embedded.reset();
+  return status;
 }
