@@ -1,0 +1,14 @@
+# Puts the package together in build/python, for the tests and for `cmake --install`.
+set(staged ${PROJECT_BINARY_DIR}/python)
+file(GLOB modules CONFIGURE_DEPENDS src/emiscan/*.py src/emiscan/py.typed)
+file(GLOB schemas CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/proto/emiscan/v1/*.proto)
+find_package(Protobuf REQUIRED)
+
+add_custom_command(OUTPUT ${staged}/emiscan/v1/__init__.py DEPENDS ${modules} ${schemas}
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}
+  COMMAND ${CMAKE_COMMAND} -E make_directory ${staged}/emiscan
+  COMMAND ${CMAKE_COMMAND} -E copy ${modules} ${staged}/emiscan
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto --python_out=${staged}
+          --pyi_out=${staged} ${schemas}
+  COMMAND ${CMAKE_COMMAND} -E touch ${staged}/emiscan/v1/__init__.py)
+add_custom_target(emiscan_python ALL DEPENDS ${staged}/emiscan/v1/__init__.py)

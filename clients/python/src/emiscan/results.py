@@ -1,0 +1,121 @@
+"""A scan's result, as arrays and a verdict."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emiscan.v1 import common_pb2, compliance_pb2, measurement_pb2
+
+from .settings import DETECTORS
+
+Levels = dict[str, NDArray[np.float64]]
+
+_DETECTOR_NAMES = {number: name for name, number in DETECTORS.items()}
+_UNITS = {
+    common_pb2.LEVEL_UNIT_DBFS: "dBFS",
+    common_pb2.LEVEL_UNIT_DBUV: "dBµV",
+    common_pb2.LEVEL_UNIT_DBUV_PER_METRE: "dBµV/m",
+    common_pb2.LEVEL_UNIT_DBUA: "dBµA",
+    common_pb2.LEVEL_UNIT_DBUA_PER_METRE: "dBµA/m",
+    common_pb2.LEVEL_UNIT_DBPW: "dBpW",
+}
+
+
+class Verdict(str, enum.Enum):
+    """MEASURED is a sound scan with no limit. INCONCLUSIVE is no pass."""
+
+    MEASURED = "MEASURED"
+    PASS = "PASS"
+    FAIL = "FAIL"
+    INCONCLUSIVE = "INCONCLUSIVE"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __bool__(self) -> bool:
+        """So that `assert scan.verdict` cannot let a failing product through."""
+        return self is Verdict.PASS
+
+
+@dataclass(frozen=True)
+class Emission:
+    frequency_hz: float
+    level_db: dict[str, float]
+    """By detector."""
+    margin_db: dict[str, float]
+    """By line of the limit; negative is over it."""
+
+
+def _array(values: Sequence[float]) -> NDArray[np.float64]:
+    return np.fromiter(values, np.float64, len(values))
+
+
+def _name(detector: int) -> str:
+    return _DETECTOR_NAMES.get(detector, f"detector {detector}")
+
+
+def _emission(message: compliance_pb2.Emission) -> Emission:
+    return Emission(
+        message.frequency_hz,
+        {_name(level.detector): level.level_db for level in message.levels},
+        {_name(margin.line): margin.margin_db for margin in message.margins},
+    )
+
+
+class Scan:
+    """Arrays have one value a bin, and NaN where there is no reading or no limit."""
+
+    def __init__(self, result: measurement_pb2.Result) -> None:
+        if not result.HasField("scan"):
+            raise ValueError(f"{result.measurement.id} is not a scan; read it with result()")
+        spectrum, judgement = result.scan.spectrum, result.scan.judgement
+        outcome = common_pb2.Outcome.Name(result.measurement.outcome).removeprefix("OUTCOME_")
+        self.result = result
+        self.id: str = result.measurement.id
+        self.label: str = result.measurement.label
+        self.verdict = Verdict[outcome]
+        self.reasons: list[str] = list(judgement.reasons)
+        self.caveats: list[str] = [caveat.message for caveat in result.caveats]
+        self.unit: str = _UNITS.get(spectrum.unit, "dB")
+        self.frequency_hz = _array(spectrum.frequency_hz)
+        self.level_db: Levels = {
+            _name(trace.detector): _array(trace.level_db) for trace in spectrum.traces
+        }
+        self.limit_db: Levels = {
+            _name(trace.line): _array(trace.limit_db) for trace in judgement.limit_traces
+        }
+        self.margin_db: float | None = (
+            judgement.worst.margin_db if judgement.HasField("worst") else None
+        )
+        self.emissions = [_emission(emission) for emission in judgement.emissions]
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict is Verdict.PASS
+
+    def level_at(self, frequency_hz: float, detector: str = "pk") -> float:
+        """The reading of the nearest bin; NaN outside what was scanned."""
+        distances_hz = np.abs(self.frequency_hz - frequency_hz)
+        nearest = int(distances_hz.argmin())
+        steps_hz = np.diff(self.frequency_hz[max(nearest - 1, 0):nearest + 2])
+        if steps_hz.size and distances_hz[nearest] > steps_hz.min():
+            return float("nan")
+        return float(self.level_db[detector][nearest])
+
+    def plot(self, axes: Any = None, detectors: Sequence[str] | None = None) -> Any:
+        """Draws the readings and the limit with Matplotlib, and returns the figure."""
+        from .plotting import plot_scan
+
+        return plot_scan(self, axes, detectors)
+
+    def __str__(self) -> str:
+        return "\n".join(dict.fromkeys([str(self.verdict), *self.reasons, *self.caveats]))
+
+    def __repr__(self) -> str:
+        return f"<Scan {self.id}: {self.verdict}, {self.frequency_hz.size} bins in {self.unit}>"

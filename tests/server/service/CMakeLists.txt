@@ -1,0 +1,2 @@
+emiscan_test(service emiscan::server)
+emiscan_pytest(service)
