@@ -16,6 +16,7 @@ set(EMISCAN_SANITIZERS "" CACHE STRING "Value for -fsanitize=, such as address,u
 
 include(cmake/toolchain.cmake)
 include(cmake/targets.cmake)
+include(cmake/python_tests.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -28,6 +29,7 @@ add_subdirectory(compliance)
 add_subdirectory(proto)
 add_subdirectory(server)
 add_subdirectory(clients)
+include(cmake/install.cmake)
 
 if(EMISCAN_BUILD_TESTS)
   enable_testing()

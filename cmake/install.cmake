@@ -1,0 +1,77 @@
+# What `cmake --install` and CPack deliver. Included after every library is defined.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# Sets `result` to the static libraries of a folder and of those below it.
+function(emiscan_libraries_in folder result)
+  set(found)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  foreach(target ${targets})
+    get_target_property(type ${target} TYPE)
+    if(type STREQUAL "STATIC_LIBRARY")
+      list(APPEND found ${target})
+    endif()
+  endforeach()
+  get_directory_property(subfolders DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(subfolder ${subfolders})
+    emiscan_libraries_in(${subfolder} below)
+    list(APPEND found ${below})
+  endforeach()
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+# Builds all that is installed, and no test.
+add_custom_target(emiscan_installable)
+add_dependencies(emiscan_installable emiscan emiscan_manual emiscan_python emiscan_virtual_radio)
+
+# The program.
+install(TARGETS emiscan)
+install(TARGETS emiscan_virtual_radio LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/emiscan/soapy)
+install(FILES packaging/emiscan.service DESTINATION lib/systemd/system)
+install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN .* EXCLUDE)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES README.md TYPE DOC OPTIONAL)
+
+# The manual page and the completion come from the program's own --help.
+set(described ${PROJECT_BINARY_DIR}/described)
+add_custom_command(OUTPUT ${described}/emiscan.1 ${described}/emiscan.bash
+  DEPENDS emiscan packaging/describe_commands.py packaging/emiscan.1.in packaging/emiscan.bash.in
+  COMMAND ${EMISCAN_PYTHON} ${PROJECT_SOURCE_DIR}/packaging/describe_commands.py
+          $<TARGET_FILE:emiscan> ${described})
+add_custom_target(emiscan_manual ALL DEPENDS ${described}/emiscan.1)
+install(FILES ${described}/emiscan.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${described}/emiscan.bash RENAME emiscan
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+# The API, and the Python client.
+install(DIRECTORY proto/emiscan DESTINATION ${CMAKE_INSTALL_DATADIR}/emiscan/proto)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/python/emiscan DESTINATION lib/python3/dist-packages
+        PATTERN __pycache__ EXCLUDE)
+
+# The libraries, for find_package(emiscan).
+foreach(folder base dsp sdr compliance proto)
+  emiscan_libraries_in(${PROJECT_SOURCE_DIR}/${folder} libraries)
+  install(TARGETS ${libraries} EXPORT emiscan-targets)
+  add_dependencies(emiscan_installable ${libraries})
+endforeach()
+install(DIRECTORY base dsp sdr compliance ${PROJECT_BINARY_DIR}/proto/generated/emiscan
+        DESTINATION include/emiscan FILES_MATCHING PATTERN *.h PATTERN limits EXCLUDE)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/emiscan)
+install(EXPORT emiscan-targets NAMESPACE emiscan:: DESTINATION ${package_folder})
+write_basic_package_version_file(emiscan-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES packaging/emiscan-config.cmake ${PROJECT_BINARY_DIR}/emiscan-config-version.cmake
+        DESTINATION ${package_folder})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The emiscan project")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Pre-compliance scans, click counting and limit verdicts from an SDR or a recording,
+with a gRPC service, a Python client and C++ libraries.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "python3-grpcio, python3-numpy, python3-protobuf, soapysdr-module-all, uhd-host")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, python3-matplotlib, uhd-soapysdr")
+include(CPack)

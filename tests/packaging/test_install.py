@@ -1,0 +1,110 @@
+"""What is installed works away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SOURCE = Path(__file__).parents[2]
+BUILD = Path(os.environ["EMISCAN_BUILD_DIR"])
+MAIN_JOB = ("scan", "sim:supply", "--limit=cispr32-b-mains", "--stop=1MHz")
+
+
+def run(*command, status=0, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout
+
+
+def scan_in_python(packages, program, folder):
+    script = (
+        "import emiscan; print(emiscan.__file__);"
+        "print(emiscan.scan('sim:supply', limit='cispr32-b-mains', stop_hz=1e6).verdict)"
+    )
+    environment = {**os.environ, "PYTHONPATH": str(packages), "EMISCAN_PROGRAM": str(program)}
+    said = run(sys.executable, "-c", script, env=environment, cwd=folder)
+    assert said.split() == [str(packages / "emiscan/__init__.py"), "FAIL"]
+    assert (packages / "emiscan/py.typed").exists()
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Moved after installing, so that no path can have been built in."""
+    folder = tmp_path_factory.mktemp("installed")
+    run("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+def test_the_installed_program_and_python_client_scan(prefix, tmp_path):
+    assert "FAIL" in run(prefix / "bin/emiscan", *MAIN_JOB, status=1, cwd=tmp_path)
+    scan_in_python(prefix / "lib/python3/dist-packages", prefix / "bin/emiscan", tmp_path)
+
+
+def test_the_cpp_example_builds_against_the_cmake_package(prefix, server, tmp_path):
+    run("cmake", "-GNinja", "-S", prefix / "share/doc/emiscan/examples/cpp", "-B", tmp_path,
+        f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path)
+    # The simulated supply is over the average limit by 6.1 dB at 260 kHz.
+    words = run(tmp_path / "scan_client", server.address, status=1).split()
+    assert words[0] == "OUTCOME_FAIL:" and float(words[2]) == pytest.approx(-6.1, abs=0.4)
+
+
+def test_every_exported_library_links(prefix, tmp_path):
+    names = [library.stem.removeprefix("libemiscan_") for library in prefix.rglob("libemiscan_*.a")]
+    assert {"dsp", "sdr", "compliance", "proto"} <= set(names)
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(emiscan REQUIRED)\n"
+        "add_executable(user user.cc)\n"
+        f"target_link_libraries(user {' '.join(f'emiscan::{name}' for name in names)})\n"
+    )
+    (tmp_path / "user.cc").write_text(
+        '#include "dsp/receiver.h"\n#include "sdr/sim/simulator.h"\n'
+        'int main() { return emiscan::sdr::OpenSimulator("tone", {}).ok() ? 0 : 1; }\n'
+    )
+    run("cmake", "-GNinja", "-S", tmp_path, "-B", tmp_path / "out", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path / "out")
+    run(tmp_path / "out/user")
+
+
+def test_the_manual_page_has_every_command_and_flag(prefix):
+    page = (prefix / "share/man/man1/emiscan.1").read_text().replace("\\-", "-")
+    for words in ("emiscan results import", "--full-scale LEVEL", "Its private key", "EXIT STATUS"):
+        assert words in page
+
+
+@pytest.mark.parametrize(
+    "typed, offered",
+    [
+        ("res", "results"),
+        ("results ex", "export"),
+        ("--format csv results l", "list"),
+        ("scan sim:supply --full", "--full-scale"),
+        ("scan --format j", "json"),
+        ("serve --tls-k", "--tls-key"),
+        ("scan capture", ""),
+    ],
+)
+def test_completion(prefix, typed, offered):
+    script = 'source "$0"; COMP_WORDS=(emiscan "$@"); COMP_CWORD=$#; _emiscan; echo ${COMPREPLY[*]}'
+    completion = prefix / "share/bash-completion/completions/emiscan"
+    assert run("bash", "-c", script, completion, *typed.split()).strip() == offered
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
+def test_the_debian_package(tmp_path):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    (package,) = tmp_path.glob("emiscan_*.deb")
+    assert "libsqlite3" in run("dpkg-deb", "--field", package, "Depends")
+    run("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert "FAIL" in run(tmp_path / "root/usr/bin/emiscan", *MAIN_JOB, status=1, cwd=tmp_path)
+    assert (tmp_path / "root/usr/lib/systemd/system/emiscan.service").exists()
+
+
+def test_pip_installs_the_python_client(tmp_path):
+    shutil.copytree(SOURCE / "clients/python", tmp_path / "source")
+    run(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation",
+        "--target", tmp_path / "packages", tmp_path / "source")
+    scan_in_python(tmp_path / "packages", BUILD / "bin/emiscan", tmp_path)
