@@ -1,4 +1,4 @@
-#include "clients/cli/compliance/compliance_flags.h"
+#include "base/text/decode.h"
 #include "clients/cli/measuring.h"
 #include "clients/cli/radio/radio_commands.h"
 #include "clients/cli/recording/recording_flags.h"

@@ -13,7 +13,7 @@
 #include "absl/strings/strip.h"
 #include "absl/time/time.h"
 #include "base/status.h"
-#include "clients/cli/compliance/compliance_flags.h"
+#include "base/text/decode.h"
 #include "clients/cli/local_files.h"
 #include "clients/cli/measuring.h"
 #include "clients/cli/names.h"
