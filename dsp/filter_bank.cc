@@ -1,6 +1,7 @@
 #include "dsp/filter_bank.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <thread>
 #include <utility>
@@ -12,6 +13,17 @@ namespace {
 
 // Telling the next thread costs a cache line's journey, so it is done only every few tiles.
 constexpr size_t kTilesPerHandover = 8;
+
+size_t AwaitAtLeast(const std::atomic<size_t>& count, size_t least) {
+  // A thread that is this late has lost its core. Sleeping lets it have ours.
+  constexpr std::chrono::microseconds kLongestSpin(30);
+  const auto start = std::chrono::steady_clock::now();
+  while (true) {
+    if (const size_t seen = count.load(std::memory_order_acquire); seen >= least) return seen;
+    if (std::chrono::steady_clock::now() - start > kLongestSpin)
+      std::this_thread::sleep_for(kLongestSpin);
+  }
+}
 
 }  // namespace
 
@@ -103,9 +115,8 @@ void FilterBank::MeasureBlock(size_t block, const Lines& lines, size_t worker) {
     FillLineTable(run, lines, table.data());
     for (size_t first = 0; first < run.tile_count; first += kTilesPerHandover) {
       const size_t end = std::min(first + kTilesPerHandover, run.tile_count);
-      while (tiles_free < run.first_tile + end) {
-        tiles_free = progress_[block - 1].tiles_done.load(std::memory_order_acquire);
-        if (tiles_free < run.first_tile + end) std::this_thread::yield();
+      if (tiles_free < run.first_tile + end) {
+        tiles_free = AwaitAtLeast(progress_[block - 1].tiles_done, run.first_tile + end);
       }
       MeasureTiles(run, table.data(), first, end, detectors_->plan(), work_[block]);
       progress_[block].tiles_done.store(run.first_tile + end, std::memory_order_release);

@@ -89,9 +89,8 @@ float MendedLoop::Ceiling(double frequency_hz, const JoinLevels& levels) {
   // Whatever really happens at the ends is at least as strong in the wider filter.
   if (short_levels_.highest_at_join < 0.5F * levels.highest_at_join) return ceiling;
   const float prominence = short_levels_.highest_at_join / short_levels_.highest_inside;
-  return prominence > kEventProminenceInFilter
-             ? kNoCeiling
-             : std::max(ceiling, levels.highest_inside * prominence);
+  if (prominence > kEventProminenceInFilter) return kNoCeiling;
+  return std::max(ceiling, levels.highest_inside * prominence);
 }
 
 absl::Span<const float> MendedLoop::Envelope(double frequency_hz) {

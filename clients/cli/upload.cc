@@ -17,7 +17,8 @@
 namespace emiscan::cli {
 namespace {
 
-constexpr size_t kChunkBytes = size_t{1} << 20;
+// Small enough to stay in the cache through the copies that gRPC makes.
+constexpr size_t kChunkBytes = size_t{1} << 18;
 // How soon an idle pipe notices that the measurement has ended.
 constexpr int kPollMs = 50;
 

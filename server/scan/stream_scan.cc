@@ -122,11 +122,11 @@ class StreamScan {
       return absl::InvalidArgumentError("the source is empty: it gave no samples; check the input");
     }
     // The widest filter comes last, and needs least.
-    for (auto caveat = total_.caveats.rbegin(); caveat != total_.caveats.rend(); ++caveat) {
-      if (caveat->kind == dsp::CaveatKind::kNote && caveat->range) {
-        return absl::InvalidArgumentError(caveat->message);
-      }
-    }
+    const auto reason =
+        std::find_if(total_.caveats.rbegin(), total_.caveats.rend(), [](const dsp::Caveat& caveat) {
+          return caveat.kind == dsp::CaveatKind::kNote && caveat.range;
+        });
+    if (reason != total_.caveats.rend()) return absl::InvalidArgumentError(reason->message);
     return absl::OutOfRangeError(
         "the span is outside every capture of the recording; leave out --start and --stop to see "
         "what it covers");

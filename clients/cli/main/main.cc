@@ -4,6 +4,7 @@
 #include "base/status.h"
 #include "clients/cli/clicks/click_commands.h"
 #include "clients/cli/compliance/compliance_commands.h"
+#include "clients/cli/main/allocator.h"
 #include "clients/cli/main/serve_command.h"
 #include "clients/cli/radio/radio_commands.h"
 #include "clients/cli/results/results_commands.h"
@@ -15,6 +16,7 @@
 
 int main(int argc, char** argv) {
   using namespace emiscan;
+  cli::KeepFreedMemory();
   std::unique_ptr<server::Server> embedded;
   cli::Session session([&]() -> absl::StatusOr<std::shared_ptr<grpc::Channel>> {
     server::ServerConfiguration configuration = server::EmbeddedConfiguration();
