@@ -12,6 +12,8 @@ inline void KeepFreedMemory() {
   mallopt(M_MMAP_THRESHOLD, 8 * kMebibyte);
   mallopt(M_TRIM_THRESHOLD, 32 * kMebibyte);
   mallopt(M_TOP_PAD, 16 * kMebibyte);
+  // Each arena keeps that much, so there must be few.
+  mallopt(M_ARENA_MAX, 3);
 #endif
 }
 
