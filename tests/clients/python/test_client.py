@@ -128,3 +128,15 @@ def test_the_pytest_example_fails_only_a_product_over_the_limit(product, status)
     )
     assert done.returncode == status, done.stdout
     assert ("AssertionError: FAIL" in done.stdout) == bool(status)
+
+
+def test_the_turntable_example_finds_the_worst_angle(tmp_path):
+    done = subprocess.run(
+        [sys.executable, EXAMPLES / "turntable.py", tmp_path / "plot.png"],
+        capture_output=True,
+        text=True,
+    )
+    # At 120° the third harmonic is 38 - 9.7 + 8 = 36.3 dBµV/m, and the limit is 30.
+    assert done.stdout.startswith("FAIL"), done.stderr
+    assert "75.0 MHz is strongest at 120°" in done.stdout
+    assert (tmp_path / "plot.png").exists()

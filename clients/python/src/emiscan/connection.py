@@ -9,15 +9,26 @@ from pathlib import Path
 from typing import Any
 
 import grpc
-from google.protobuf import symbol_database
+from google.protobuf import symbol_database  # type: ignore[import]
 
-from emiscan.v1 import compliance_service_pb2, radio_service_pb2, receiver_service_pb2
+from emiscan.v1 import (
+    compliance_service_pb2,
+    radio_service_pb2,
+    receiver_service_pb2,
+    selftest_service_pb2,
+)
 
 FilePath = str | os.PathLike[str]
 
+_SERVICE_MODULES = (
+    compliance_service_pb2,
+    radio_service_pb2,
+    receiver_service_pb2,
+    selftest_service_pb2,
+)
 _METHODS = {
     method.name: method
-    for module in (compliance_service_pb2, radio_service_pb2, receiver_service_pb2)
+    for module in _SERVICE_MODULES
     for service in module.DESCRIPTOR.services_by_name.values()
     for method in service.methods
 }
@@ -54,7 +65,7 @@ class Connection:
     """Calls any method of the API by its name, with the messages of `emiscan.v1`."""
 
     def __init__(self, address: str, token: str | None, tls: bool | FilePath) -> None:
-        token = (token or os.environ.get("EMISCAN_TOKEN", "")).strip()
+        token = (token or os.environ.get("EMISCAN_TOKEN") or "").strip()
         if token and not tls and not _is_loopback(address):
             raise ValueError("without TLS anyone on the network could read the token; give tls=")
         self._address = address

@@ -77,8 +77,10 @@ class LocalServer(Client):
         self._stop()
 
 
-def scan(source: Samples, *, server: str | None = None, **settings: Any) -> Scan:
+def scan(
+    source: Samples, *, server: str | None = None, data_dir: FilePath | None = None, **settings: Any
+) -> Scan:
     """One scan, on `server` or else on this machine. For the settings, see `scan_request`."""
     radios = [str(source)] if is_radio(source) else []
-    with Client(server) if server else LocalServer(radios=radios) as client:
+    with Client(server) if server else LocalServer(radios=radios, data_dir=data_dir) as client:
         return client.scan(source, **settings)

@@ -16,7 +16,7 @@ from .settings import DETECTORS
 
 Levels = dict[str, NDArray[np.float64]]
 
-_DETECTOR_NAMES = {number: name for name, number in DETECTORS.items()}
+_DETECTOR_NAMES: dict[int, str] = {number: name for name, number in DETECTORS.items()}
 _UNITS = {
     common_pb2.LEVEL_UNIT_DBFS: "dBFS",
     common_pb2.LEVEL_UNIT_DBUV: "dBµV",
