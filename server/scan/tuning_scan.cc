@@ -203,6 +203,17 @@ absl::StatusOr<Readings> TuningScan::Finish(bool cut_short) {
              : absl::StrCat("repetition was assumed (--periodic) for each of ", acquisitions_,
                             " separate acquisitions; the readings are the highest among them")});
   }
+  if (acquisitions_ > 0 && readings.spectrum.frequency_hz.front() < 1 / readings.observed_s &&
+      !configuration_.format.is_complex) {
+    const dsp::FrequencyRange unseen = {readings.spectrum.frequency_hz.front(),
+                                        1 / readings.observed_s};
+    readings.caveats.push_back(
+        {dsp::CaveatKind::kPeriodic,
+         absl::StrCat("a record of ", FormatDuration(readings.observed_s),
+                      " cannot show anything below ", FormatFrequency(unseen.stop_hz, 3),
+                      "; record several periods of the lowest frequency, or raise --start"),
+         unseen});
+  }
   const double length_s =
       static_cast<double>(health_.samples()) / configuration_.format.sample_rate_hz;
   if (dwell_s_ && !cut_short && !settings_.periodic && length_s < *dwell_s_ * 0.999) {
