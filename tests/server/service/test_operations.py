@@ -108,13 +108,15 @@ def test_32_clients_at_once_each_get_their_own_result(server):
 
 
 def test_a_stalled_watcher_holds_up_neither_the_capture_nor_other_watchers(server, spawn):
-    measurement = server.client.start_scan("sim:tone", repeat=True)
+    # Each spectrum has over a megabyte, so the buffers of one who does not read soon fill.
+    wide = dict(band="A", start_hz=0.5e6, stop_hz=2e6)
+    measurement = server.client.start_scan("sim:tone", repeat=True, **wide)
     frozen = spawn("results", "watch", measurement.id, "--server", server.address)
     frozen.stderr.readline()
     frozen.send_signal(signal.SIGSTOP)
     unread = spectra(measurement)
     next(unread)
-    times_s = [live.time_s for live in itertools.islice(spectra(measurement), 5)]
+    times_s = [live.time_s for live in itertools.islice(spectra(measurement), 12)]
     assert times_s == sorted(set(times_s))
     # One who comes late starts from the newest spectrum.
     assert next(spectra(measurement)).time_s >= times_s[-1]
