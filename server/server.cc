@@ -11,6 +11,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "server/clicks/clicks_service.h"
 #include "server/listening.h"
 #include "server/measurements.h"
 #include "server/radio/radio_service.h"
@@ -39,6 +40,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
   parts->services.push_back(MakeReceiverService(parts->measurements));
   parts->services.push_back(MakeComplianceService(parts->measurements));
   parts->services.push_back(MakeSelftestService());
+  parts->services.push_back(MakeClicksService(parts->measurements));
   parts->services.push_back(
       MakeRadioService([&policy = parts->measurements.access()](const std::string& address) {
         return policy.CheckRadio(address);

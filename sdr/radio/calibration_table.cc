@@ -15,6 +15,7 @@
 #include "absl/strings/strip.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "base/text/decode.h"
 
 namespace emiscan::sdr::radio {
 namespace {
@@ -45,10 +46,10 @@ absl::StatusOr<std::array<size_t, 3>> FindColumns(std::vector<std::string> heade
   for (size_t i = 0; i < kColumns.size(); ++i) {
     columns[i] = std::ranges::find(header, kColumns[i]) - header.begin();
     if (columns[i] == header.size()) {
-      return absl::InvalidArgumentError(absl::StrFormat(
-          "the calibration table has no column %s; it must be UTF-8 text that starts with "
-          "frequency_hz,gain_db,full_scale_dbuv, as `emiscan calibrate` writes it",
-          kColumns[i]));
+      return absl::InvalidArgumentError(
+          absl::StrFormat("the calibration table has no column %s; it must start with "
+                          "frequency_hz,gain_db,full_scale_dbuv, as `emiscan calibrate` writes it",
+                          kColumns[i]));
     }
   }
   return columns;
@@ -84,11 +85,11 @@ absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text)
   if (text.size() > kLargestTableBytes) {
     return absl::InvalidArgumentError("a calibration table may have up to 2 MiB");
   }
-  absl::ConsumePrefix(&text, "\xEF\xBB\xBF");
+  EMISCAN_ASSIGN_OR_RETURN(const std::string decoded, DecodeText(std::string(text)));
   CalibrationTable table;
   std::optional<std::array<size_t, 3>> columns;
   size_t header_cells = 0;
-  for (const absl::string_view line : absl::StrSplit(text, absl::ByAnyChar("\r\n"))) {
+  for (const absl::string_view line : absl::StrSplit(decoded, absl::ByAnyChar("\r\n"))) {
     const std::vector<std::string> cells = CellsOf(line);
     if (cells.empty()) continue;
     if (absl::string_view first = cells.front(); first.substr(0, 1) == "#") {

@@ -1,14 +1,391 @@
 #include "server/clicks/run_clicks.h"
 
-namespace emiscan::server {
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <deque>
+#include <set>
+#include <utility>
 
-absl::Status ValidateClicks(const v1::MeasurementRequest& /*request*/) {
-  return absl::UnimplementedError("this version cannot count clicks");
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "compliance/catalogue.h"
+#include "server/clicks/click_results.h"
+#include "server/clicks/click_turn.h"
+#include "server/compliance/criteria.h"
+#include "server/conversions.h"
+#include "server/sources.h"
+
+namespace emiscan::server {
+namespace {
+
+using compliance::ClickStandard;
+using Plans = std::vector<ChannelPlan>;
+using WallClock = std::chrono::steady_clock;
+
+constexpr auto kCheckpointAfterClick = std::chrono::milliseconds(500);
+constexpr auto kCheckpointWhenQuiet = std::chrono::seconds(30);
+
+struct ClickSetup {
+  v1::ClickRules rules;
+  std::string limit_name;
+  dsp::LevelUnit limit_unit = dsp::LevelUnit::kDbuv;
+  compliance::TransducerChain chain;
+  /// Ascending.
+  Plans plans;
+  /// Those that the user named; the others are the standard's.
+  std::set<double> named_hz;
+  std::vector<dsp::Caveat> caveats;
+};
+
+std::string ListOf(const Plans& plans) {
+  if (plans.size() > 8) return FormatSpan(plans.front().frequency_hz, plans.back().frequency_hz);
+  return absl::StrJoin(plans, ", ", [](std::string* text, const ChannelPlan& plan) {
+    text->append(FormatFrequency(plan.frequency_hz));
+  });
 }
 
-absl::StatusOr<v1::Result> RunClicks(const v1::MeasurementRequest& request,
-                                     RunContext& /*context*/) {
-  return ValidateClicks(request);
+/// Absent for a plain level.
+absl::StatusOr<std::optional<compliance::Limit>> ClickLimit(const v1::ClickRequest& request) {
+  if (request.has_level_dbuv()) {
+    if (request.compliance().has_limit())
+      return absl::InvalidArgumentError("--level and --limit both set L; give one of them");
+    if (!(std::abs(request.level_dbuv()) <= 300))
+      return absl::InvalidArgumentError("give a --level within 300 dB of 1 µV");
+    return std::nullopt;
+  }
+  if (request.compliance().has_limit()) {
+    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(request.compliance().limit()));
+    return std::move(chosen.limit);
+  }
+  // The quasi-peak line of CISPR 14-1 on the mains is that of CISPR 32 class B.
+  return compliance::FindLimit(request.rules().standard() == v1::ClickRules::STANDARD_DENAN
+                                   ? "denan-ch5-mains"
+                                   : "cispr32-b-mains");
+}
+
+absl::StatusOr<ChannelPlan> PlanChannel(double frequency_hz, const v1::ClickRequest& request,
+                                        const std::optional<compliance::Limit>& limit,
+                                        const compliance::TransducerChain& chain) {
+  const std::optional<double> limit_db =
+      limit ? limit->LevelAt(dsp::Detector::kQuasiPeak, frequency_hz) : request.level_dbuv();
+  if (!limit_db || (limit && frequency_hz > dsp::ParametersOf(dsp::Band::kB).stop_hz)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the limit has no quasi-peak line for the 9 kHz filter at ", FormatFrequency(frequency_hz),
+        "; give another --frequency or --limit, or a --level"));
+  }
+  EMISCAN_RETURN_IF_ERROR(chain.CheckCovers({frequency_hz, frequency_hz}));
+  ChannelPlan plan = {frequency_hz, *limit_db, *limit_db};
+  for (const compliance::Transducer& link : chain.transducers())
+    plan.input_limit_db -= link.CorrectionDb(frequency_hz).value_or(0);
+  return plan;
+}
+
+absl::StatusOr<ClickSetup> SetUpClicks(const v1::ClickRequest& request) {
+  if (request.has_dwell_s()) EMISCAN_RETURN_IF_ERROR(ValidateDwell(request.dwell_s()));
+  ClickSetup setup;
+  EMISCAN_ASSIGN_OR_RETURN(const std::optional<compliance::Limit> limit, ClickLimit(request));
+  EMISCAN_ASSIGN_OR_RETURN(setup.chain, LoadCorrections(request.compliance().corrections()));
+  if (limit) {
+    setup.limit_name = limit->id;
+    setup.limit_unit = limit->unit;
+  }
+  setup.rules = request.rules();
+  if (setup.rules.standard() == v1::ClickRules::STANDARD_UNSPECIFIED) {
+    setup.rules.set_standard(absl::StartsWith(setup.limit_name, "denan-")
+                                 ? v1::ClickRules::STANDARD_DENAN
+                                 : v1::ClickRules::STANDARD_CISPR_14_1);
+  }
+  EMISCAN_ASSIGN_OR_RETURN(const compliance::ClickRules rules, FromProto(setup.rules));
+
+  for (const auto* list : {&request.frequency_hz(), &request.extra_frequency_hz()}) {
+    for (const double frequency_hz : *list) {
+      if (!(std::abs(frequency_hz) <= 1e12))
+        return absl::InvalidArgumentError(
+            "that frequency is impossible; keep --frequency to 1 THz");
+      setup.named_hz.insert(frequency_hz);
+    }
+  }
+  std::set<double> all_hz = setup.named_hz;
+  const std::vector<double> standard_hz = TestFrequenciesHz(rules.standard);
+  if (request.frequency_hz().empty()) all_hz.insert(standard_hz.begin(), standard_hz.end());
+  if (all_hz.size() > dsp::kMaxChannels) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("give at most ", dsp::kMaxChannels, " frequencies"));
+  }
+  for (const double frequency_hz : all_hz) {
+    EMISCAN_ASSIGN_OR_RETURN(setup.plans.emplace_back(),
+                             PlanChannel(frequency_hz, request, limit, setup.chain));
+  }
+  if (!std::ranges::includes(all_hz, standard_hz)) {
+    setup.caveats.push_back(
+        {dsp::CaveatKind::kNote,
+         absl::StrCat("the verdict covers only ", ListOf(setup.plans),
+                      ", not all the test frequencies of ", StandardName(rules.standard))});
+  }
+  for (const compliance::Transducer& link : setup.chain.transducers()) {
+    if (!link.warning.empty()) setup.caveats.push_back({dsp::CaveatKind::kNote, link.warning});
+  }
+  return setup;
+}
+
+class ClickRun {
+ public:
+  ClickRun(const v1::MeasurementRequest& request, ClickSetup setup, RunContext& context)
+      : request_(request), clicks_(request.clicks()), setup_(std::move(setup)), context_(context) {
+    done_.mutable_clicks()->set_unit(ToProto(setup_.limit_unit));
+    done_.mutable_clicks()->set_limit(ValidUtf8(setup_.limit_name));
+    *done_.mutable_clicks()->mutable_rules() = setup_.rules;
+    AddCaveats(setup_.caveats, done_);
+  }
+
+  absl::StatusOr<v1::Result> Run() {
+    const absl::Status status = IsLive() ? RunInTurns() : RunRecording();
+    if (done_.clicks().channels().empty()) {
+      return status.ok() ? absl::CancelledError("the run was cancelled before it had begun")
+                         : status;
+    }
+    if (!status.ok() || context_.cancelled()) {
+      AddCaveats(
+          {{dsp::CaveatKind::kInterrupted,
+            status.ok()
+                ? "the run was cancelled, so its verdict is provisional; let it run to its end"
+                : absl::StrCat("the run ended early: ", status.message())}},
+          done_);
+    }
+    if (turns_.size() > 1) {
+      AddCaveats(
+          {{dsp::CaveatKind::kNote,
+            absl::StrCat(
+                "one stream could not cover all frequencies, so they were measured in turn: ",
+                absl::StrJoin(turns_, "; then "))}},
+          done_);
+    }
+    EMISCAN_RETURN_IF_ERROR(JudgeClickResult(done_));
+    if (status.ok()) return std::move(done_);
+    context_.Checkpoint(std::move(done_));
+    return status;
+  }
+
+ private:
+  bool IsLive() const { return request_.source().has_radio() || request_.source().has_simulator(); }
+
+  static void AddCaveats(const std::vector<dsp::Caveat>& caveats, v1::Result& result) {
+    for (const dsp::Caveat& caveat : caveats) *result.add_caveats() = ToProto(caveat);
+  }
+
+  absl::StatusOr<std::unique_ptr<sdr::Source>> Open(const Plans& plans) const {
+    return OpenSource(request_.source(),
+                      dsp::FrequencyRange{plans.front().frequency_hz, plans.back().frequency_hz},
+                      dsp::Band::kB, context_);
+  }
+
+  /// Marks the channels that give some channel its click rate.
+  void ChooseRateChannels(Plans& plans) const {
+    std::vector<double> frequencies_hz(plans.size());
+    std::ranges::transform(plans, frequencies_hz.begin(), &ChannelPlan::frequency_hz);
+    const ClickStandard standard = FromProto(setup_.rules)->standard;
+    for (size_t i = 0; i < plans.size(); ++i)
+      plans[RateChannel(standard, frequencies_hz, i)].sets_time = true;
+  }
+
+  absl::Status RunRecording() {
+    EMISCAN_ASSIGN_OR_RETURN(const auto source, Open(setup_.plans));
+    const sdr::StreamInfo& info = source->info();
+    Plans held;
+    for (const ChannelPlan& plan : setup_.plans) {
+      // The user may ask for a frequency outside the default flat part, but not outside a stated
+      // one.
+      const bool is_named = setup_.named_hz.contains(plan.frequency_hz);
+      if (info.retunes || (is_named && info.tuning.usable.empty()) ||
+          Holds(info, info.tuning, plan.frequency_hz)) {
+        held.push_back(plan);
+      } else if (is_named) {
+        return NotHeld({plan});
+      } else {
+        AddCaveats({Missing(plan.frequency_hz)}, done_);
+      }
+    }
+    if (held.empty()) return NotHeld(setup_.plans);
+    ChooseRateChannels(held);
+    return RunTurn(*source, held);
+  }
+
+  /// A radio or a scene covers what it can at once; the rest is split at its widest gap.
+  absl::Status RunInTurns() {
+    if (clicks_.whole_programme() && !clicks_.has_dwell_s()) {
+      return absl::InvalidArgumentError(
+          "a live source does not know when the programme ends; give its length with --dwell");
+    }
+    std::deque<Plans> waiting = {setup_.plans};
+    ChooseRateChannels(waiting.front());
+    while (!waiting.empty() && !context_.cancelled()) {
+      const Plans plans = std::move(waiting.front());
+      waiting.pop_front();
+      const absl::StatusOr<std::unique_ptr<sdr::Source>> source = Open(plans);
+      if (!source.ok() && !absl::IsOutOfRange(source.status())) return source.status();
+      if (source.ok() && std::ranges::all_of(plans, [&](const ChannelPlan& plan) {
+            return Holds((*source)->info(), (*source)->info().tuning, plan.frequency_hz);
+          })) {
+        EMISCAN_RETURN_IF_ERROR(RunTurn(**source, plans));
+      } else if (plans.size() > 1) {
+        const auto middle = plans.begin() + WidestGap(plans);
+        waiting.insert(waiting.begin(), {Plans(plans.begin(), middle), Plans(middle, plans.end())});
+      } else if (setup_.named_hz.contains(plans.front().frequency_hz) ||
+                 (waiting.empty() && turns_.empty())) {
+        return source.ok() ? NotHeld(plans) : source.status();
+      } else {
+        AddCaveats({Missing(plans.front().frequency_hz)}, done_);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  /// The index above it.
+  static std::ptrdiff_t WidestGap(const Plans& plans) {
+    const auto gap_hz = [&](size_t above) {
+      return plans[above].frequency_hz - plans[above - 1].frequency_hz;
+    };
+    size_t widest = 1;
+    for (size_t i = 2; i < plans.size(); ++i) widest = gap_hz(i) > gap_hz(widest) ? i : widest;
+    return static_cast<std::ptrdiff_t>(widest);
+  }
+
+  static absl::Status NotHeld(const Plans& plans) {
+    return absl::OutOfRangeError(
+        absl::StrCat("the source does not cover ", ListOf(plans),
+                     "; give a --frequency inside it, or check --center and --rate"));
+  }
+
+  static dsp::Caveat Missing(double frequency_hz) {
+    return {dsp::CaveatKind::kNotCovered,
+            absl::StrCat(
+                "the test frequency ", FormatFrequency(frequency_hz),
+                " is outside the source; measure it too, or name the frequencies with --frequency"),
+            dsp::FrequencyRange{frequency_hz, frequency_hz}};
+  }
+
+  TurnOptions OptionsFor(const Plans& plans) const {
+    TurnOptions options = {.longest_s = std::nullopt,
+                           .longest_is_full = clicks_.whole_programme(),
+                           .recording_is_full = clicks_.whole_programme(),
+                           .stops_at_forty = !clicks_.whole_programme(),
+                           .second_run = clicks_.second_run(),
+                           .threads = static_cast<int>(request_.threads())};
+    if (clicks_.has_dwell_s()) options.longest_s = clicks_.dwell_s();
+    if (!clicks_.whole_programme()) {
+      options.longest_s =
+          std::min(options.longest_s.value_or(HUGE_VAL), compliance::kLongestObservationS);
+      options.longest_is_full = options.longest_s == compliance::kLongestObservationS;
+    }
+    // A frequency whose rate comes from an earlier turn is watched for as long as that was.
+    if (longest_turn_s_ > 0 && std::ranges::none_of(plans, &ChannelPlan::sets_time)) {
+      options.longest_s = longest_turn_s_;
+      options.longest_is_full = false;
+    }
+    return options;
+  }
+
+  absl::Status RunTurn(sdr::Source& source, Plans plans) {
+    const sdr::Tuning& tuning = source.info().tuning;
+    EMISCAN_ASSIGN_OR_RETURN(const dsp::LevelUnit unit, setup_.chain.OutputUnit(tuning.unit));
+    if (unit != setup_.limit_unit) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the readings are in ", dsp::UnitName(unit), " and the limit in ",
+                       dsp::UnitName(setup_.limit_unit), "; check --limit and --transducer"));
+    }
+    // With its rate channel out of the source's reach, a frequency stands for itself.
+    if (longest_turn_s_ == 0 && std::ranges::none_of(plans, &ChannelPlan::sets_time))
+      ChooseRateChannels(plans);
+    const std::string watching = "watching " + ListOf(plans);
+    std::unique_ptr<ClickTurn> turn;
+    TurnObserver observer = {[this] { return context_.cancelled(); },
+                             [this](const compliance::ClickChannel& channel) { Publish(channel); },
+                             [&](std::optional<double> fraction, double measured_s) {
+                               context_.ReportProgress(fraction, measured_s, watching);
+                               CheckpointIfDue(*turn);
+                             }};
+    turn = std::make_unique<ClickTurn>(source, plans, OptionsFor(plans), std::move(observer));
+    return AddTurnOrExplain(*turn, turn->Run(), plans);
+  }
+
+  absl::Status AddTurnOrExplain(const ClickTurn& turn, const absl::Status& status,
+                                const Plans& plans) {
+    const int known = done_.clicks().channels_size();
+    AddTurn(turn, done_);
+    turns_.push_back(ListOf(plans));
+    for (const v1::ClickChannel& channel : done_.clicks().channels())
+      longest_turn_s_ = std::max(longest_turn_s_, channel.observed_s());
+    if (!status.ok() || context_.cancelled() || done_.clicks().channels_size() > known)
+      return status;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the source has no samples of ", ListOf(plans),
+                     ", or too few for the filter; check the input and --frequency"));
+  }
+
+  void AddTurn(const ClickTurn& turn, v1::Result& result) const {
+    for (const compliance::ClickChannel& channel : turn.Channels()) {
+      if (channel.observed_s > 0) {
+        v1::ClickChannel& message = *result.mutable_clicks()->add_channels() = ToProto(channel);
+        message.set_turn(static_cast<uint32_t>(turns_.size()));
+      } else {
+        AddCaveats({Missing(channel.frequency_hz)}, result);
+      }
+    }
+    AddCaveats(turn.Caveats(), result);
+  }
+
+  void Publish(const compliance::ClickChannel& channel) {
+    dsp::Disturbance newest = channel.disturbances.back();
+    newest.envelope = {};
+    v1::ClickEvent event;
+    event.set_frequency_hz(channel.frequency_hz);
+    *event.mutable_disturbance() = ToProto(newest, channel.limit_db);
+    event.set_limit_db(channel.limit_db);
+    event.set_number(static_cast<uint32_t>(channel.disturbances.size()));
+    event.set_unit(ToProto(setup_.limit_unit));
+    context_.PublishClick(std::move(event));
+    has_news_ = true;
+  }
+
+  void CheckpointIfDue(const ClickTurn& turn) {
+    if (WallClock::now() <
+        checkpointed_ + (has_news_ ? kCheckpointAfterClick : kCheckpointWhenQuiet))
+      return;
+    checkpointed_ = WallClock::now();
+    has_news_ = false;
+    v1::Result partial = done_;
+    AddTurn(turn, partial);
+    AddCaveats({{dsp::CaveatKind::kInterrupted,
+                 "the run did not finish, so its verdict is provisional; run it again"}},
+               partial);
+    if (JudgeClickResult(partial).ok()) context_.Checkpoint(std::move(partial));
+  }
+
+  const v1::MeasurementRequest& request_;
+  const v1::ClickRequest& clicks_;
+  ClickSetup setup_;
+  RunContext& context_;
+  /// The turns that are over.
+  v1::Result done_;
+  std::vector<std::string> turns_;
+  double longest_turn_s_ = 0;
+  WallClock::time_point checkpointed_ = WallClock::now();
+  bool has_news_ = false;
+};
+
+}  // namespace
+
+absl::Status ValidateClicks(const v1::MeasurementRequest& request) {
+  return SetUpClicks(request.clicks()).status();
+}
+
+absl::StatusOr<v1::Result> RunClicks(const v1::MeasurementRequest& request, RunContext& context) {
+  EMISCAN_ASSIGN_OR_RETURN(ClickSetup setup, SetUpClicks(request.clicks()));
+  return ClickRun(request, std::move(setup), context).Run();
 }
 
 }  // namespace emiscan::server

@@ -10,6 +10,7 @@
 #include "base/quantity.h"
 #include "base/status.h"
 #include "compliance/report/scan_report.h"
+#include "server/clicks/click_results.h"
 #include "server/compliance/messages.h"
 #include "server/conversions.h"
 
@@ -138,6 +139,7 @@ absl::StatusOr<std::string> RenderReport(const v1::RenderReportRequest& request,
                                          const v1::Result& result) {
   EMISCAN_RETURN_IF_ERROR(CheckReportRequest(request));
   const v1::Measurement& measurement = result.measurement();
+  if (result.has_clicks()) return RenderClickReport(request, result);
   if (!result.has_scan()) {
     return absl::InvalidArgumentError(
         absl::StrCat("result ", measurement.id(), " is not a scan; name a scan"));

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "emiscan/v1/selftest_service.grpc.pb.h"
+#include "server/clicks/click_checks.h"
 #include "server/selftest/receiver_checks.h"
 
 namespace emiscan::server {
@@ -28,6 +29,7 @@ class SelftestService final : public v1::SelftestService::Service {
   grpc::Status RunSelftest(grpc::ServerContext* /*context*/, const v1::SelftestRequest* request,
                            grpc::ServerWriter<v1::SelftestRow>* writer) override {
     std::vector<CheckGroup> groups = ReceiverChecks();
+    groups.push_back(ClickChecks());
     std::erase_if(groups, [&](const CheckGroup& group) {
       return !absl::StrContains(absl::AsciiStrToLower(group.name),
                                 absl::AsciiStrToLower(request->filter()));

@@ -124,11 +124,12 @@ TEST_P(EachBackEnd, RetakesAGapAndIsInconclusiveIfItPersists) {
 }
 
 TEST_P(EachBackEnd, KeepsFinishedSegmentsWhenUnpluggedAndTheServerGoesOn) {
-  ServerProcess server;
+  const std::string failing = GetParam() + Tone(1, "100.3MHz", 60) + ",unplug_after=2";
+  ServerProcess server({"--radio", failing, "--radio", GetParam()});
   const std::string flags =
       " --start 100MHz --stop 105MHz --rate 2.4MHz --dwell 60ms --detectors pk,av --server " +
       server.address() + kCalibrated;
-  const Scan cut(GetParam() + Tone(1, "100.3MHz", 60) + ",unplug_after=2" + flags);
+  const Scan cut(failing + flags);
   EXPECT_EQ(cut.exit_status, 2);
   EXPECT_THAT(cut.err, HasSubstr("check its cable"));
   EXPECT_EQ(cut.radio().segments_size(), 2);

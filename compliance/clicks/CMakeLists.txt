@@ -1,0 +1,1 @@
+emiscan_library(click_rules emiscan::compliance emiscan::report)

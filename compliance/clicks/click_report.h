@@ -1,0 +1,33 @@
+// The report of a click test.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compliance/clicks/click_rules.h"
+#include "compliance/report/html.h"
+
+namespace emiscan::compliance {
+
+struct ClickReport {
+  std::string title;
+  std::string software;
+  /// "PASS", "FAIL" or "INCONCLUSIVE".
+  std::string outcome;
+  ClickStandard standard = ClickStandard::kCispr14;
+  dsp::LevelUnit unit = dsp::LevelUnit::kDbuv;
+  std::vector<ClickChannel> channels;
+  /// One for each channel.
+  std::vector<ClickWorking> workings;
+  std::vector<std::string> warnings;
+  Fields settings;
+  Fields details;
+  std::string notes;
+};
+
+/// Amplitudes against time, L and Lq, of the channel with most clicks over Lq.
+std::string ClickPlotSvg(const ClickReport& report);
+std::string ClickReportHtml(const ClickReport& report);
+
+}  // namespace emiscan::compliance

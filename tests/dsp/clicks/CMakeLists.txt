@@ -1,0 +1,1 @@
+emiscan_test(dsp_clicks emiscan::dsp)
