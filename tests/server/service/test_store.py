@@ -11,11 +11,12 @@ import signal
 import sqlite3
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import emiscan
-from emiscan.v1.common_pb2 import Caveat
-from emiscan.v1.measurement_pb2 import Measurement
+from emiscan.v1.common_pb2 import OUTCOME_INCONCLUSIVE, Caveat
+from emiscan.v1.measurement_pb2 import Measurement, Result
 from emiscan.v1.receiver_service_pb2 import ListMeasurementsRequest, ResultChunk
 
 TONE = ("scan", "sim:tone", "--format=csv")
@@ -124,6 +125,34 @@ def test_after_kill_9_a_radio_scan_keeps_its_segments(serve, radio, store, event
     assert kept.verdict is emiscan.Verdict.INCONCLUSIVE
     assert Caveat.KIND_INTERRUPTED in [caveat.kind for caveat in kept.result.caveats]
     assert kept.level_at(100e6) == pytest.approx(60, abs=0.5)
+
+
+def test_after_kill_9_a_click_run_keeps_its_clicks(serve, spawn, store, eventually):
+    server = serve()
+    flags = ("--rate=1e5", "--center=500kHz", "--datatype=cf32_le", "--full-scale=100dBuV")
+    sender = spawn("clicks", "-", *flags, "--frequency=500kHz", "--server", server.address)
+    samples = np.zeros(1_000_000, np.complex64)
+    samples[100_000:103_000] = samples[500_000:503_000] = 0.05
+    sender.stdin.write(samples.tobytes())
+
+    def stored_clicks():
+        # The run goes on in silence.
+        sender.stdin.write(bytes(80_000))
+        results = [Result.FromString(row[0]) for row in query(store, "SELECT result FROM results")]
+        return results and len(results[0].clicks.channels[0].disturbances) == 2
+
+    eventually(stored_clicks)
+    sender.stdin.flush()
+    (id,) = [listed.id for listed in server.client.measurements()]
+    # A watcher who comes late is told of both.
+    with contextlib.closing(server.client.measurement(id).watch()) as events:
+        assert [next(events).click.number for _ in range(2)] == [1, 2]
+    server.stop(signal.SIGKILL)
+    kept = serve().client.measurement(id).result()
+    assert kept.measurement.state == Measurement.STATE_INTERRUPTED
+    assert kept.measurement.outcome == OUTCOME_INCONCLUSIVE
+    starts_s = [click.start_s for click in kept.clicks.channels[0].disturbances]
+    assert starts_s == pytest.approx([1, 5], abs=0.001)
 
 
 def test_sigterm_stores_what_was_running(serve, eventually):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 import ipaddress
 import os
+import pkgutil
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
@@ -11,25 +13,14 @@ from typing import Any
 import grpc
 from google.protobuf import symbol_database  # type: ignore[import]
 
-from emiscan.v1 import (
-    compliance_service_pb2,
-    radio_service_pb2,
-    receiver_service_pb2,
-    selftest_service_pb2,
-)
+from emiscan.v1 import __path__ as _generated_path
 
 FilePath = str | os.PathLike[str]
 
-_SERVICE_MODULES = (
-    compliance_service_pb2,
-    radio_service_pb2,
-    receiver_service_pb2,
-    selftest_service_pb2,
-)
 _METHODS = {
     method.name: method
-    for module in _SERVICE_MODULES
-    for service in module.DESCRIPTOR.services_by_name.values()
+    for module in pkgutil.iter_modules(_generated_path, "emiscan.v1.")
+    for service in importlib.import_module(module.name).DESCRIPTOR.services_by_name.values()
     for method in service.methods
 }
 _CHANNEL_OPTIONS = [
