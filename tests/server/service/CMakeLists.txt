@@ -1,2 +1,2 @@
-emiscan_test(service emiscan::server)
+emiscan_test(measurements emiscan::server)
 emiscan_pytest(service)
