@@ -58,7 +58,7 @@ absl::StatusOr<std::unique_ptr<sdr::Source>> OpenSceneOrRecording(
     if (source.has_center_hz()) options.center_hz = source.center_hz();
     return sdr::OpenSimulator(source.simulator(), options);
   }
-  EMISCAN_ASSIGN_OR_RETURN(const sdr::RecordingOptions options, RecordingOptionsOf(source));
+  EMISCAN_ASSIGN_OR_RETURN(const sdr::RecordingOptions options, RecordingOptionsOf(source, span));
   EMISCAN_ASSIGN_OR_RETURN(sdr::RecordingInput input, context.OpenRecordingInput(source));
   return sdr::OpenRecording(std::move(input), options);
 }

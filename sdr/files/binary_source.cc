@@ -9,6 +9,7 @@
 #include "base/quantity.h"
 #include "base/status.h"
 #include "sdr/block_levels.h"
+#include "sdr/files/adjusted_source.h"
 #include "sdr/files/flat_tops.h"
 
 namespace emiscan::sdr {
@@ -218,8 +219,9 @@ absl::StatusOr<std::unique_ptr<Source>> OpenBinarySource(std::unique_ptr<ByteStr
                      " ends in other data, so its length must be known; name a file, not a pipe"));
   }
   info.description = Describe(layout, column - 1, info);
-  return std::make_unique<BinarySource>(std::move(bytes), std::move(layout), column - 1,
-                                        std::move(info));
+  return Adjust(std::make_unique<BinarySource>(std::move(bytes), std::move(layout), column - 1,
+                                               std::move(info)),
+                options);
 }
 
 }  // namespace emiscan::sdr

@@ -40,7 +40,7 @@ struct BinaryLayout {
   uint64_t least_samples = 0;
 };
 
-/// Applies the options' rate, centre and column to the layout.
+/// Applies the options' rate, centre, column, skip and swap.
 absl::StatusOr<std::unique_ptr<Source>> OpenBinarySource(std::unique_ptr<ByteStream> bytes,
                                                          BinaryLayout layout,
                                                          const RecordingOptions& options);

@@ -33,6 +33,30 @@ float Decode(const std::byte* bytes) {
   }
 }
 
+// Three bytes, as only WAV has them.
+struct Int24 {
+  std::array<uint8_t, 3> bytes;
+};
+
+template <bool kSwap>
+float DecodeInt24(const std::byte* bytes) {
+  constexpr float kLargest = (1 << 23) - 1;
+  const auto low = std::to_integer<int>(bytes[kSwap ? 2 : 0]);
+  const auto high = std::to_integer<int>(bytes[kSwap ? 0 : 2]);
+  const int code =
+      (high < 128 ? high : high - 256) * 65536 + std::to_integer<int>(bytes[1]) * 256 + low;
+  return static_cast<float>(code) / kLargest;
+}
+
+template <>
+float Decode<Int24, false>(const std::byte* bytes) {
+  return DecodeInt24<false>(bytes);
+}
+template <>
+float Decode<Int24, true>(const std::byte* bytes) {
+  return DecodeInt24<true>(bytes);
+}
+
 template <typename Code, bool kSwap>
 void DecodeAll(const std::byte* bytes, size_t count, size_t stride_bytes, size_t parts,
                float* values) {
@@ -64,6 +88,7 @@ constexpr std::array kCodings = {
     CodingOf<double>("f64", Datatype::Kind::kFloat),
     CodingOf<float>("f32", Datatype::Kind::kFloat),
     CodingOf<int32_t>("i32", Datatype::Kind::kSigned),
+    CodingOf<Int24>("i24", Datatype::Kind::kSigned),
     CodingOf<int16_t>("i16", Datatype::Kind::kSigned),
     CodingOf<int8_t>("i8", Datatype::Kind::kSigned),
     CodingOf<uint32_t>("u32", Datatype::Kind::kUnsigned),

@@ -20,6 +20,14 @@ struct RecordingOptions {
   std::optional<double> center_hz;
   /// A value column or channel: its number from 1, or its name.
   std::string column;
+  /// For waveforms: volts = (value - offset) * scale.
+  std::optional<double> scale;
+  double offset = 0;
+  /// Left out at the start of each run of a waveform, or of a recording of samples.
+  double skip_s = 0;
+  bool swap_iq = false;
+  /// What is to be measured, if known. It sets the rate to which uneven steps are resampled.
+  std::optional<dsp::FrequencyRange> span;
 };
 
 /// The readers never open a file by name, so that the same ones serve a client's upload, and a

@@ -1,12 +1,17 @@
 #include "sdr/files/sigmf.h"
 
+#include <openssl/sha.h>
+
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
+#include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "sdr/files/streams.h"
 
 namespace emiscan::sdr {
 namespace {
@@ -122,6 +127,7 @@ absl::StatusOr<SigmfMetadata> Interpret(const Json& document, const std::string&
   if (metadata.dataset.find_first_of(std::string("/\\\0", 3)) != std::string::npos) {
     throw BadField("core:dataset must be a bare file name, of a file beside the metadata");
   }
+  metadata.sha512 = Text(global, "core:sha512");
   ReadCaptures(document, global, layout);
   return metadata;
 }
@@ -150,6 +156,27 @@ absl::StatusOr<SigmfMetadata> ReadSigmfMetadata(const std::string& name, ByteStr
         name, " is not valid SigMF metadata: ", absl::string_view(error.what()).substr(0, 300),
         "; mend the JSON, or copy the file again"));
   }
+}
+
+absl::StatusOr<std::unique_ptr<Source>> OpenSigmfData(std::unique_ptr<ByteStream> bytes,
+                                                      SigmfMetadata metadata,
+                                                      const RecordingOptions& options) {
+  constexpr uint64_t kLargestHashedBytes = uint64_t{64} << 20;
+  const std::string& name = metadata.layout.file_name;
+  if (!metadata.sha512.empty() && bytes->size_bytes().value_or(UINT64_MAX) < kLargestHashedBytes) {
+    EMISCAN_ASSIGN_OR_RETURN(std::string data, ReadAll(*bytes, name, kLargestHashedBytes));
+    std::string hash(SHA512_DIGEST_LENGTH, '\0');
+    SHA512(reinterpret_cast<const unsigned char*>(data.data()), data.size(),
+           reinterpret_cast<unsigned char*>(hash.data()));
+    if (!absl::EqualsIgnoreCase(absl::BytesToHexString(hash), metadata.sha512)) {
+      return absl::DataLossError(
+          absl::StrCat(name,
+                       " is truncated or changed: it does not match its core:sha512; copy it "
+                       "again, or remove that field if you changed it on purpose"));
+    }
+    bytes = MemoryStream(std::move(data));
+  }
+  return OpenBinarySource(std::move(bytes), std::move(metadata.layout), options);
 }
 
 }  // namespace emiscan::sdr

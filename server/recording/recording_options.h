@@ -7,6 +7,7 @@
 
 namespace emiscan::server {
 
-absl::StatusOr<sdr::RecordingOptions> RecordingOptionsOf(const v1::Source& source);
+absl::StatusOr<sdr::RecordingOptions> RecordingOptionsOf(const v1::Source& source,
+                                                         std::optional<dsp::FrequencyRange> span);
 
 }  // namespace emiscan::server

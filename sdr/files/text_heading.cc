@@ -1,0 +1,236 @@
+#include "sdr/files/text_heading.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "base/quantity.h"
+#include "base/text/rows.h"
+
+namespace emiscan::sdr {
+namespace {
+
+using Kind = ColumnUnit::Kind;
+
+bool IsOneOf(absl::string_view word, std::initializer_list<absl::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+// The letters and digits before any bracket, in lower case: "Sample Rate (Hz)" is "samplerate".
+std::string Key(absl::string_view text) {
+  std::string key;
+  for (const char letter : text.substr(0, text.find_first_of("([=:", 1))) {
+    if (absl::ascii_isalnum(static_cast<unsigned char>(letter)))
+      key += absl::ascii_tolower(static_cast<unsigned char>(letter));
+  }
+  return key;
+}
+
+std::optional<ColumnUnit> ParseUnit(absl::string_view text) {
+  const std::string plain = absl::AsciiStrToLower(absl::StrReplaceAll(
+      text,
+      {{"\u00b5", "u"}, {"\u03bc", "u"}, {"(", ""}, {")", ""}, {"[", ""}, {"]", ""}, {" ", ""}}));
+  if (plain.starts_with("db") ||
+      IsOneOf(plain, {"hz", "khz", "mhz", "ghz", "w", "mw", "%", "div", "°", "deg"}))
+    return ColumnUnit{};
+  constexpr std::array<std::pair<absl::string_view, double>, 9> kPrefixes = {{{"", 1},
+                                                                              {"m", 1e-3},
+                                                                              {"u", 1e-6},
+                                                                              {"n", 1e-9},
+                                                                              {"p", 1e-12},
+                                                                              {"k", 1e3},
+                                                                              {"milli", 1e-3},
+                                                                              {"micro", 1e-6},
+                                                                              {"nano", 1e-9}}};
+  for (const auto& [prefix, scale] : kPrefixes) {
+    absl::string_view base = plain;
+    if (!absl::ConsumePrefix(&base, prefix)) continue;
+    if (IsOneOf(base, {"s", "sec", "secs", "second", "seconds"}))
+      return ColumnUnit{Kind::kSeconds, scale};
+    if (IsOneOf(base, {"v", "volt", "volts"})) return ColumnUnit{Kind::kVolts, scale};
+    if (IsOneOf(base, {"a", "amp", "amps", "ampere", "amperes"}))
+      return ColumnUnit{Kind::kAmperes, scale};
+  }
+  return std::nullopt;
+}
+
+// As in "CH1 (mV)", "time_us", "C1 in V", "U/mV", "CH1V" and SPICE's "I(R1)".
+std::optional<ColumnUnit> UnitInName(const std::string& name) {
+  const std::string lower = absl::AsciiStrToLower(name);
+  const size_t open = lower.find_last_of("([");
+  std::optional<ColumnUnit> bracketed;
+  if (open != std::string::npos) bracketed = ParseUnit(lower.substr(open));
+  // A node may be called "a" or "s".
+  for (const auto& [start, kind] :
+       {std::pair{"v(", Kind::kVolts}, {"i(", Kind::kAmperes}, {"ix(", Kind::kAmperes}}) {
+    if (lower.starts_with(start))
+      return bracketed && bracketed->kind == kind ? *bracketed : ColumnUnit{kind};
+  }
+  if (lower.ends_with("#branch")) return ColumnUnit{Kind::kAmperes};
+  // "10 ms" is part of a title.
+  if (bracketed || lower.find_first_of("0123456789") == 0) return bracketed;
+  const size_t last = lower.find_last_of(" _/0123456789");
+  const std::string ending = lower.substr(last + 1);
+  // "Channel A" is no current.
+  const bool says_current = absl::StrContains(lower, "current") || lower.starts_with("i_") ||
+                            lower.starts_with("i/") || lower.ends_with("in a");
+  if (ending == "a" && !says_current) return std::nullopt;
+  return ending == "amp" ? std::nullopt : ParseUnit(ending);
+}
+
+// "CH1:1e-9" or "= 2,5 ns", with any unit from the key's brackets or the next cell.
+std::string SettingValue(absl::string_view key, absl::string_view value, absl::string_view next) {
+  std::string text(absl::StripAsciiWhitespace(value.substr(value.find_last_of(":=") + 1)));
+  std::ranges::replace(text, ',', '.');
+  if (!ParseNumber(text, false)) return text;
+  const size_t open = key.find_first_of("([");
+  if (open != absl::string_view::npos)
+    return absl::StrCat(text, key.substr(open + 1, key.find_first_of(")]") - open - 1));
+  return ParseUnit(next) ? absl::StrCat(text, next) : text;
+}
+
+std::optional<double> PositiveOrNone(const absl::StatusOr<double>& number) {
+  return number.ok() && *number > 0 ? std::optional(*number) : std::nullopt;
+}
+
+}  // namespace
+
+TextHeading::TextHeading(std::vector<Row> above, const std::vector<Row>& beside,
+                         const std::vector<size_t>& columns)
+    : rows_(std::move(above)), rows_above_(rows_.size()) {
+  rows_.insert(rows_.end(), beside.begin(), beside.end());
+  const auto count = [&](size_t row, auto test) {
+    return static_cast<size_t>(
+        std::ranges::count_if(columns, [&](size_t column) { return test(Cell(row, column)); }));
+  };
+  const auto is_filled = [](const std::string& cell) {
+    return cell.find_first_not_of("-=") != std::string::npos;
+  };
+  const auto is_unit = [](const std::string& cell) {
+    return ParseUnit(cell) || IsOneOf(Key(cell), {"sequence", ""});
+  };
+  // A ruled line under the names is no row of its own.
+  size_t end = rows_above_;
+  while (end > 0 && count(end - 1, is_filled) == 0) --end;
+  if (end > 0 && count(end - 1, is_unit) == columns.size()) units_row_ = --end;
+  // A title has one cell, or more than there are columns of numbers.
+  if (end > 0 &&
+      count(end - 1, is_filled) + 1 >= std::max<size_t>(columns.size(), 2) + (units_row_ ? 1 : 0) &&
+      (!units_row_ || rows_[end - 1].size() >= rows_[end].size() - 1)) {
+    names_row_ = end - 1;
+  }
+}
+
+std::string TextHeading::Cell(size_t row, size_t column) const {
+  return row < rows_.size() && column < rows_[row].size() ? rows_[row][column] : "";
+}
+
+std::vector<std::string> TextHeading::NamesOf(size_t column) const {
+  std::vector<std::string> names;
+  for (size_t row = 0; row < rows_above_; ++row) {
+    const std::string cell = Cell(row, column);
+    if (Key(cell).starts_with("ch") &&
+        IsOneOf(Key(Cell(row, 0)), {"channeldata", "source", "channel"}) && column > 0)
+      names.push_back(cell);
+  }
+  const std::string name = names_row_ ? Cell(*names_row_, column) : "";
+  if (name.empty()) return names;
+  names.push_back(name);
+  names.push_back(name.substr(0, name.find_last_of("([")));
+  return names;
+}
+
+bool TextHeading::IsTime(size_t column) const {
+  const std::optional<ColumnUnit> unit = UnitOf(column);
+  if (unit) return unit->kind == Kind::kSeconds;
+  const std::string key = names_row_ ? Key(Cell(*names_row_, column)) : "";
+  return IsOneOf(key, {"t", "xaxis", "zeit", "temps", "tiempo"}) || key.starts_with("time");
+}
+
+bool TextHeading::IsIndex(size_t column) const {
+  return std::ranges::any_of(std::array{names_row_, units_row_}, [&](std::optional<size_t> row) {
+    return row && IsOneOf(Key(Cell(*row, column)), {"sequence", "index", "nr", "no", "point"});
+  });
+}
+
+bool TextHeading::IsChannel(size_t column) const {
+  return UnitOf(column) ? !IsTime(column)
+                        : names_row_ && Key(Cell(*names_row_, column)).starts_with("ch");
+}
+
+std::optional<ColumnUnit> TextHeading::UnitOf(size_t column) const {
+  if (const auto unit = units_row_ ? ParseUnit(Cell(*units_row_, column)) : std::nullopt)
+    return unit;
+  const std::string name = names_row_ ? Cell(*names_row_, column) : "";
+  if (IsOneOf(Key(name), {"frequency", "freq"})) return ColumnUnit{};
+  return UnitInName(name);
+}
+
+std::optional<ColumnUnit> TextHeading::VerticalUnit(size_t column, size_t channel) const {
+  for (size_t row = 0; row < rows_.size(); ++row) {
+    // Each channel may have its own block of settings, so the nearest to the left is its own.
+    for (size_t at = column + 1; at-- > 0;) {
+      if (!IsOneOf(Key(Cell(row, at)),
+                   {"verticalunits", "verticalunit", "yunits", "yunit", "unit", "units"}))
+        continue;
+      const std::string cell = row < rows_above_ && at < column && !Cell(row, column).empty()
+                                   ? Cell(row, column)
+                                   : Cell(row, at + 1);
+      const std::vector<std::string> words = absl::StrSplit(cell, ' ', absl::SkipEmpty());
+      if (words.empty()) continue;
+      const std::string& word = absl::StrContains(words.front(), ':') && channel < words.size() &&
+                                        absl::StrContains(words[channel], ':')
+                                    ? words[channel]
+                                    : words.back();
+      return ParseUnit(word.substr(word.find(':') + 1));
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<ColumnUnit> TextHeading::HorizontalUnit() const {
+  for (size_t row = 0; row < rows_.size(); ++row) {
+    if (IsOneOf(Key(Cell(row, 0)), {"horizontalunits", "horizontalunit", "xunits", "xunit"}))
+      return ParseUnit(Cell(row, 1));
+  }
+  return std::nullopt;
+}
+
+// An interval describes the rows that were saved; a rate may be that of the converter.
+std::optional<double> TextHeading::SampleRateHz() const {
+  std::optional<double> rate_hz;
+  for (size_t row = 0; row < rows_.size(); ++row) {
+    for (size_t at = 0; at < rows_[row].size(); ++at) {
+      const std::string& cell = rows_[row][at];
+      const bool is_interval =
+          IsOneOf(Key(cell),
+                  {"sampleinterval", "samplinginterval", "sampleperiod", "increment", "xincrement",
+                   "xinc", "tinc", "deltat", "dt", "timestep", "signalresolution"});
+      if (!is_interval &&
+          !IsOneOf(Key(cell), {"samplerate", "samplingrate", "samplingfrequency", "fs"}))
+        continue;
+      // The value is in the same cell, the next one, or the one below.
+      for (const std::string& value :
+           {SettingValue(cell, cell, ""), SettingValue(cell, Cell(row, at + 1), Cell(row, at + 2)),
+            SettingValue(cell, at > 0 ? Cell(row + 1, at) : "", "")}) {
+        if (const auto step_s = is_interval ? PositiveOrNone(ParseDurationS(value)) : std::nullopt)
+          return 1 / *step_s;
+        if (!is_interval && !rate_hz) rate_hz = PositiveOrNone(ParseFrequencyHz(value));
+      }
+    }
+  }
+  return rate_hz;
+}
+
+bool TextHeading::IsSegmented() const {
+  return std::ranges::any_of(rows_, [](const Row& row) {
+    return row.size() > 1 && Key(row[0]) == "segments" &&
+           ParseNumber(row[1], false).value_or(0) > 1;
+  });
+}
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,138 @@
+#include "sdr/files/text_layout.h"
+
+#include <algorithm>
+#include <deque>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/status.h"
+
+namespace emiscan::sdr {
+namespace {
+
+constexpr size_t kEndBytes = 262144;
+constexpr size_t kMostHeadingRows = 20000;
+constexpr size_t kMostHeadingBytes = size_t{4} << 20;
+constexpr size_t kMostTextColumns = 4096;
+constexpr size_t kRowsBeside = 30;
+constexpr size_t kSampledRows = 500;
+
+absl::string_view EndOf(absl::string_view text) {
+  if (text.size() <= kEndBytes) return text;
+  text.remove_prefix(text.size() - kEndBytes);
+  return text.substr(std::min(text.find_first_of("\r\n"), text.size()));
+}
+
+// Whether "two columns" are one with decimal commas: no column of integers has "-0" or "05".
+bool IsOneColumnWithCommas(absl::string_view end) {
+  bool has_evidence = false;
+  for (RowReader reader(end, {}); reader.Next();) {
+    if (!reader.Number(0)) continue;
+    if (!ParseNumber(absl::StripAsciiWhitespace(reader.text()), true)) return false;
+    const auto cells = reader.cells();
+    has_evidence |=
+        cells[0] == "-0" || (cells.size() == 2 && cells[1].size() > 1 && cells[1][0] == '0');
+  }
+  return has_evidence;
+}
+
+struct Shape {
+  std::vector<size_t> columns;
+  size_t width = 0;
+  bool operator==(const Shape&) const = default;
+};
+
+// The last rows are the surest to be data. They vote, since the very last may be damaged.
+Shape ShapeAtEnd(absl::string_view end, Dialect dialect) {
+  constexpr size_t kVoters = 5;
+  std::deque<Shape> shapes;
+  for (RowReader reader(end, dialect); reader.Next();) {
+    Shape shape = {{}, FilledWidth(reader.cells())};
+    for (size_t cell = 0; cell < shape.width; ++cell) {
+      if (reader.Number(cell)) shape.columns.push_back(cell);
+    }
+    if (!shape.columns.empty()) shapes.push_front(std::move(shape));
+    if (shapes.size() > kVoters) shapes.pop_back();
+  }
+  if (shapes.empty()) return {};
+  return *std::ranges::max_element(shapes, {}, [&](const Shape& shape) {
+    return std::pair(std::ranges::count(shapes, shape), shape.columns.size());
+  });
+}
+
+// Where blanks separate the columns, a unit in brackets and a comment mark are no columns.
+TextHeading::Row HeadingRow(absl::Span<const absl::string_view> cells, Dialect dialect) {
+  TextHeading::Row row;
+  for (const absl::string_view cell : cells) {
+    const bool is_bracketed = cell.find_first_of("([") == 0;
+    if (dialect.separator == ' ' && row.empty() && (cell == "#" || cell == "%")) continue;
+    if (dialect.separator == ' ' && is_bracketed && !row.empty() &&
+        row.back().find_first_of("([") != 0) {
+      absl::StrAppend(&row.back(), " ", cell);
+    } else {
+      row.emplace_back(cell);
+    }
+  }
+  return row;
+}
+
+// A damaged first row must count as data, so that it is refused and not taken for a heading.
+bool StartsData(const RowReader& reader, const Shape& shape) {
+  const auto numbers = static_cast<size_t>(std::ranges::count_if(
+      shape.columns, [&](size_t cell) { return reader.Number(cell).has_value(); }));
+  if (numbers == shape.columns.size()) return true;
+  // Some oscilloscopes begin with times that have no values yet.
+  return reader.Number(shape.columns.front()) && FilledWidth(reader.cells()) == shape.width;
+}
+
+}  // namespace
+
+size_t FilledWidth(absl::Span<const absl::string_view> cells) {
+  size_t width = cells.size();
+  while (width > 0 && cells[width - 1].empty()) --width;
+  return width;
+}
+
+absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text) {
+  TextLayout layout;
+  EMISCAN_ASSIGN_OR_RETURN(layout.dialect, DetectDialect(text));
+  if (layout.dialect.separator == ',' && IsOneColumnWithCommas(EndOf(text)))
+    layout.dialect = {';', true};
+  const Shape shape = ShapeAtEnd(EndOf(text), layout.dialect);
+  if (shape.columns.empty() || shape.width > kMostTextColumns) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("it does not end in up to ", kMostTextColumns,
+                     " columns of numbers; export the waveform as CSV, one sample a row"));
+  }
+  layout.columns = shape.columns;
+  layout.width = shape.width;
+  layout.first_values.resize(shape.columns.size());
+
+  RowReader reader(text, layout.dialect);
+  bool more = reader.Next();
+  for (size_t bytes = 0; more && !StartsData(reader, shape); more = reader.Next()) {
+    bytes += reader.text().size();
+    if (layout.above.size() == kMostHeadingRows || bytes > kMostHeadingBytes) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("its first ", layout.above.size(),
+                       " rows have other columns than its last; keep one waveform in a file"));
+    }
+    layout.above.push_back(HeadingRow(reader.cells(), layout.dialect));
+    layout.above_texts.emplace_back(reader.text());
+  }
+  layout.first_line = reader.line();
+  for (size_t row = 0; more && row < kSampledRows; ++row, more = reader.Next()) {
+    // The first row may hold a setting in a column of its own.
+    if (row == 0) layout.width = std::max(layout.width, FilledWidth(reader.cells()));
+    if (row < kRowsBeside)
+      layout.first_rows.emplace_back(reader.cells().begin(), reader.cells().end());
+    for (size_t index = 0; index < shape.columns.size(); ++index) {
+      if (const std::optional<double> value = reader.Number(shape.columns[index]))
+        layout.first_values[index].push_back(*value);
+    }
+  }
+  return layout;
+}
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,22 @@
+// What a column of time stamps says about the sampling.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "absl/types/span.h"
+
+namespace emiscan::sdr {
+
+/// The indices at which evenly spaced stamps skip ahead, as where rows are missing. Empty for
+/// stamps that are uneven throughout.
+std::vector<size_t> FindSkips(absl::Span<const double> time_s);
+
+/// The sample rate, if the ascending stamps are even to within their rounding; it is then the
+/// roundest number that fits them. `digits` is how many significant digits they were written with.
+std::optional<double> EvenRateHz(absl::Span<const double> time_s, int digits);
+
+/// The length that 2 % of the steps are under: how fine a detail uneven stamps can hold.
+double ShortStepS(absl::Span<const double> time_s);
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,196 @@
+#include "sdr/files/waveform.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "base/quantity.h"
+#include "base/status.h"
+#include "sdr/block_levels.h"
+#include "sdr/files/even_samples.h"
+#include "sdr/files/resampler.h"
+#include "sdr/files/slow_content.h"
+
+namespace emiscan::sdr {
+namespace {
+
+class WaveformSource : public Source {
+ public:
+  WaveformSource(EvenSamples samples, StreamInfo info, uint64_t clipped_values)
+      : samples_(std::move(samples)), info_(std::move(info)), clipped_values_(clipped_values) {}
+
+  const StreamInfo& info() const override { return info_; }
+  std::vector<dsp::Caveat> caveats() const override { return samples_.caveats; }
+
+  absl::Status Read(size_t max_samples, Block& block) override {
+    if (run_ + 1 < samples_.runs.size() && in_run_ == samples_.runs[run_].values.size()) {
+      ++run_;
+      in_run_ = 0;
+    }
+    const EvenRun& run = samples_.runs[run_];
+    const size_t count = std::min(max_samples, run.values.size() - in_run_);
+    auto* const values = static_cast<float*>(block.Prepare(count, dsp::Encoding::kFloat32, false));
+    for (size_t index = 0; index < count; ++index)
+      values[index] = static_cast<float>(run.values[in_run_ + index]);
+    block.tuning = info_.tuning;
+    block.time_s = static_cast<double>(position_) / info_.sample_rate_hz;
+    block.boundary = run_ > 0 && in_run_ == 0 ? run.boundary : Boundary::kNone;
+    block.lost_samples = 0;
+    block.clipped_values = std::exchange(clipped_values_, 0);
+    // Volts have no full scale, and so no headroom to tell of.
+    block.peak_value =
+        info_.tuning.full_scale_db ? 0 : MeasureLevels(block.samples(), HUGE_VALF).peak_value;
+    in_run_ += count;
+    position_ += count;
+    return absl::OkStatus();
+  }
+
+ private:
+  EvenSamples samples_;
+  StreamInfo info_;
+  uint64_t clipped_values_;
+  size_t run_ = 0;
+  size_t in_run_ = 0;
+  uint64_t position_ = 0;
+};
+
+absl::Status ApplyScale(const RecordingOptions& options, Waveform& waveform) {
+  if (options.scale) {
+    // A heading's "mV" still counts, but a scale for raw codes replaces their full scale.
+    const bool is_raw = waveform.unit == WaveformUnit::kUnknown;
+    waveform.scale = *options.scale * (is_raw ? 1 : waveform.scale);
+    if (is_raw || waveform.unit == WaveformUnit::kPresumedVolts)
+      waveform.unit = WaveformUnit::kVolts;
+  }
+  for (WaveformRun& run : waveform.runs) {
+    for (double& value : run.values) {
+      const double scaled = (value - options.offset) * waveform.scale;
+      if (!(std::abs(scaled) <= kLargestSampleValue / 16)) {
+        return absl::InvalidArgumentError(
+            absl::StrFormat("%s holds the value %g, which is NaN, infinite or absurdly large; an "
+                            "oscilloscope writes "
+                            "that where it clipped, so capture it again on a coarser scale",
+                            waveform.file_name, value));
+      }
+      value = scaled;
+    }
+  }
+  return absl::OkStatus();
+}
+
+void RemoveSlowContent(const RecordingOptions& options, EvenSamples& samples) {
+  const bool wants_slow =
+      options.span && options.span->start_hz < dsp::ParametersOf(dsp::Band::kA).start_hz;
+  bool filtered = false;
+  for (EvenRun& run : samples.runs) {
+    RemoveMean(run.values);
+    if (!wants_slow) filtered |= RemoveDominantMains(run.values, samples.sample_rate_hz);
+  }
+  if (!filtered) return;
+  samples.caveats.push_back(
+      {dsp::CaveatKind::kNote,
+       "a strong mains or other slow component was filtered out, which changes "
+       "nothing from 9 kHz up; to measure below that, give --start and --stop"});
+}
+
+std::string DescribeWaveform(const Waveform& waveform, const EvenSamples& samples,
+                             const RecordingOptions& options, uint64_t longest_run) {
+  constexpr std::array kUnitNames = {"volts", "amperes", "taken as volts", "no unit in the file"};
+  const size_t runs = samples.runs.size();
+  return absl::StrCat(waveform.file_name, ": ", waveform.format_name, ", ",
+                      waveform.column_name.empty() ? "" : waveform.column_name + ", ",
+                      samples.resampled ? "uneven steps resampled to " : "",
+                      FormatRate(samples.sample_rate_hz), ", ",
+                      runs > 1 ? absl::StrCat(runs, " separate runs of up to ") : "",
+                      FormatDuration(static_cast<double>(longest_run) / samples.sample_rate_hz),
+                      options.skip_s > 0 ? " after skipping " + FormatDuration(options.skip_s) : "",
+                      ", ", kUnitNames[static_cast<size_t>(waveform.unit)],
+                      waveform.unit != WaveformUnit::kUnknown && waveform.scale != 1
+                          ? absl::StrCat(" (values × ", waveform.scale, ")")
+                          : "");
+}
+
+}  // namespace
+
+bool Waveform::Append(double time_s, double value) {
+  if (runs.empty()) runs.emplace_back();
+  const std::vector<double>& times_s = runs.back().time_s;
+  if (!times_s.empty() && time_s < times_s.back()) {
+    // Each trigger falls somewhere else between two samples.
+    if (times_s.size() < 2 || time_s > times_s[1] || runs.size() >= kMostWaveformRuns) return false;
+    runs.emplace_back();
+  }
+  runs.back().time_s.push_back(time_s);
+  runs.back().values.push_back(value);
+  return true;
+}
+
+absl::StatusOr<std::unique_ptr<Source>> OpenWaveform(Waveform waveform,
+                                                     const RecordingOptions& options) {
+  if (options.swap_iq) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(waveform.file_name, " holds real samples; leave out --swap-iq"));
+  }
+  EMISCAN_RETURN_IF_ERROR(ApplyScale(options, waveform));
+  EMISCAN_ASSIGN_OR_RETURN(EvenSamples samples, MakeEven(waveform, options));
+  StreamInfo info;
+  info.sample_rate_hz = samples.sample_rate_hz;
+  info.is_complex = false;
+  info.tuning.center_hz = options.center_hz.value_or(0);
+  EMISCAN_RETURN_IF_ERROR(info.FormatAt(info.tuning).Validate());
+  RemoveSlowContent(options, samples);
+  if (samples.resampled) {
+    info.tuning.usable = {{info.tuning.center_hz,
+                           info.tuning.center_hz + kResampledUsableShare * samples.sample_rate_hz}};
+  }
+  if (waveform.unit != WaveformUnit::kUnknown) info.tuning.full_scale_db = kDbuvOfOneVoltPeak;
+  if (waveform.unit == WaveformUnit::kAmperes) info.tuning.unit = dsp::LevelUnit::kDbua;
+  uint64_t total = 0;
+  uint64_t longest = 0;
+  for (const EvenRun& run : samples.runs) {
+    total += run.values.size();
+    longest = std::max<uint64_t>(longest, run.values.size());
+  }
+  info.total_samples = total;
+  if (longest < total) info.longest_run_samples = longest;
+  info.description = DescribeWaveform(waveform, samples, options, longest);
+  return std::make_unique<WaveformSource>(std::move(samples), std::move(info),
+                                          waveform.clipped_values);
+}
+
+absl::StatusOr<size_t> ChooseColumn(const std::string& file_name, const std::string& column,
+                                    const std::vector<std::vector<std::string>>& names) {
+  if (names.empty())
+    return absl::InvalidArgumentError(
+        absl::StrCat(file_name, " has times but no values; export a channel too"));
+  if (column.empty()) return 0;
+  if (size_t number = 0; absl::SimpleAtoi(column, &number) && number >= 1 && number <= names.size())
+    return number - 1;
+  const auto plain = [](absl::string_view name) { return absl::StrReplaceAll(name, {{" ", ""}}); };
+  constexpr size_t kMostListed = 16;
+  std::string listed;
+  for (size_t index = 0; index < names.size(); ++index) {
+    for (const std::string& name : names[index]) {
+      if (absl::EqualsIgnoreCase(plain(name), plain(column))) return index;
+    }
+    if (index < kMostListed && !names[index].empty())
+      absl::StrAppend(&listed, listed.empty() ? ", or one of " : ", ", names[index].front());
+  }
+  return absl::InvalidArgumentError(absl::StrCat(file_name, " has no column '", column,
+                                                 "'; give a --column from 1 to ", names.size(),
+                                                 listed));
+}
+
+std::string DescribeColumn(size_t index, const std::vector<std::vector<std::string>>& names) {
+  const std::string name = names[index].empty() ? "" : names[index].front();
+  if (names.size() == 1) return name;
+  return absl::StrCat("column ", index + 1, " of ", names.size(),
+                      name.empty() ? "" : " (" + name + ")");
+}
+
+}  // namespace emiscan::sdr

@@ -1,0 +1,3 @@
+find_package(LibArchive REQUIRED)
+
+emiscan_test(sdr_files emiscan::sdr_files LibArchive::LibArchive)
