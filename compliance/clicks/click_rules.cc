@@ -271,6 +271,12 @@ ClickWorking JudgeChannel(const ClickChannel& channel, const ClickChannel& refer
   working.passes_so_far = std::ranges::count(working.counted_clicks, 0) == 0 &&
                           (instant != nullptr || working.clicks_over <= working.clicks_allowed);
   working.reason = Finding(channel, working, instant != nullptr);
+  if (!rules.switching_factor && working.clicks > 2 * rate.events) {
+    absl::StrAppendFormat(&working.reason,
+                          " (it had %d clicks, but N is from the %d at %s; measure it alone to "
+                          "judge it by its own rate)",
+                          working.clicks, rate.events, FormatFrequency(rate.frequency_hz));
+  }
 
   const auto doubts = std::ranges::count_if(channel.disturbances, [](const Disturbance& one) {
     return one.gap || one.clipped || one.cut;

@@ -80,15 +80,6 @@ std::string Doubts(const v1::Disturbance& disturbance) {
   return absl::StrJoin(doubts, " ");
 }
 
-std::string EventLine(const v1::ClickEvent& event) {
-  const v1::Disturbance& one = event.disturbance();
-  const std::string line = absl::StrFormat(
-      "%9s %3d  at %8.3f s  %9s  %5.1f %s, L%+.1f  %s %s", FormatFrequency(event.frequency_hz()),
-      event.number(), one.start_s(), FormatDuration(one.duration_s()), one.qp_db(),
-      UnitName(event.unit()), one.qp_db() - event.limit_db(), KindName(one), Doubts(one));
-  return std::string(absl::StripTrailingAsciiWhitespace(line));
-}
-
 absl::StatusOr<ExitStatus> Conclude(Session& session, const v1::Result& result,
                                     const SavedReportWriter& write_reports) {
   absl::StatusOr<ExitStatus> status = PrintResult(session, result);
@@ -137,7 +128,7 @@ void AddClicks(Command& program) {
   const SavedReportWriter write_reports = AddReportFlags(command, false);
   AddSourceFlags(command, *arguments);
   command.OnRun([=](Session& session) -> absl::StatusOr<ExitStatus> {
-    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, Measure(session, *arguments, EventLine));
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, Measure(session, *arguments, ClickEventLine));
     return Conclude(session, result, write_reports);
   });
 }
@@ -165,6 +156,15 @@ void AddJudgeClicks(Command& program) {
 }
 
 }  // namespace
+
+std::string ClickEventLine(const v1::ClickEvent& event) {
+  const v1::Disturbance& one = event.disturbance();
+  const std::string line = absl::StrFormat(
+      "%9s %3d  at %8.3f s  %9s  %5.1f %s, L%+.1f  %s %s", FormatFrequency(event.frequency_hz()),
+      event.number(), one.start_s(), FormatDuration(one.duration_s()), one.qp_db(),
+      UnitName(event.unit()), one.qp_db() - event.limit_db(), KindName(one), Doubts(one));
+  return std::string(absl::StripTrailingAsciiWhitespace(line));
+}
 
 void AddClickCommands(Command& program) {
   AddClicks(program);

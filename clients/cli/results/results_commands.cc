@@ -14,6 +14,7 @@
 #include "absl/time/time.h"
 #include "base/status.h"
 #include "base/text/decode.h"
+#include "clients/cli/clicks/click_commands.h"
 #include "clients/cli/local_files.h"
 #include "clients/cli/measuring.h"
 #include "clients/cli/names.h"
@@ -114,7 +115,7 @@ void AddWatch(Command& results) {
   Command& command =
       results.AddCommand("watch", "Follow a measurement to its end; Ctrl-C leaves it running");
   command.OnRun([ids = AddIds(command)](Session& session) -> absl::StatusOr<ExitStatus> {
-    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, Watch(session, ids->front()));
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, Watch(session, ids->front(), ClickEventLine));
     return PrintResult(session, result);
   });
 }

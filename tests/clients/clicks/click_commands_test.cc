@@ -168,11 +168,29 @@ TEST_F(LiveClicks, FrequenciesThatOneTuningCannotCoverAreMeasuredInTurn) {
       " --rate 240kHz --frequency 500kHz --frequency 30MHz --dwell 4s --whole-programme "
       "--full-scale 100dBuV"));
   EXPECT_THAT(run.err, HasSubstr("in turn: 500 kHz; then 30 MHz"));
+  EXPECT_THAT(run.working(1).reason(), HasSubstr("N is from the 0 at 500 kHz"));
   EXPECT_EQ(run.channel(1).turn(), 1);
   EXPECT_EQ(run.channel(0).disturbances_size(), 0);
   EXPECT_EQ(run.channel(1).disturbances_size(), 4);
   EXPECT_NEAR(run.channel(1).observed_s(), 4, 0.01);
   EXPECT_EQ(run.exit_status, 0) << run.err;
+}
+
+TEST_F(LiveClicks, ARecordingOfSeveralTuningsGivesEachFrequencyItsOwn) {
+  const TemporaryFolder folder;
+  const std::string name = folder.path() / "take";
+  ASSERT_EQ(
+      RunLine(absl::StrCat("record ", kVirtualSoapy,
+                           ",signal=tone/frequency:800kHz/level:75dBuV/duration:20ms/period:1s",
+                           " --rate 240kHz --start 490kHz --stop 810kHz --dwell 2s --full-scale "
+                           "100dBuV --output ",
+                           name))
+          .exit_status,
+      0);
+  const ClickTest run("clicks " + name + ".sigmf-meta --frequency 500kHz --frequency 800kHz");
+  EXPECT_EQ(run.channel(0).disturbances_size(), 0);
+  EXPECT_EQ(run.channel(1).disturbances_size(), 2);
+  for (const int index : {0, 1}) EXPECT_NEAR(run.channel(index).observed_s(), 2, 0.01);
 }
 
 TEST_F(LiveClicks, AGapOrAnUnpluggedRadioGivesNoPass) {
