@@ -11,6 +11,7 @@
 #include "clients/cli/scan/scan_commands.h"
 #include "clients/cli/selftest/selftest_command.h"
 #include "clients/cli/session.h"
+#include "clients/web/bridge/ui_command.h"
 #include "server/server.h"
 #include "server/version.h"
 
@@ -41,6 +42,7 @@ int main(int argc, char** argv) {
   cli::AddResultsCommands(program);
   cli::AddRadioCommands(program);
   cli::AddSelftestCommand(program);
+  web::AddUiCommand(program);
   cli::AddServeCommand(program);
   // Past a limit on file size, a write then fails as on a full disk.
   std::signal(SIGXFSZ, SIG_IGN);

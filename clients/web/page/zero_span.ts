@@ -1,0 +1,71 @@
+// Level against time at one frequency, measured anew from the source on show.
+import { call, start, watch } from "./api";
+import { Chart, detectorStyle, swatch } from "./chart";
+import { byId, element, messageOf, setText } from "./dom";
+import type { MeasurementRequest, Result } from "./messages";
+import { formatDuration, formatFrequency, unitName } from "./quantities";
+
+const POINTS = 1024;
+
+export class ZeroSpanView {
+  private readonly chart = new Chart(byId("zero-span-plot"), {
+    scales: { x: { time: false } },
+    cursor: { y: false, points: { show: false } },
+    axes: [{ space: 70, values: (_, ticks) => ticks.map(formatDuration) }],
+  });
+  private pending: AbortController | undefined;
+
+  /** Drops the trace, and any that is on its way. */
+  say(...words: (string | Node)[]): void {
+    this.pending?.abort();
+    this.chart.clear();
+    setText(byId("zero-span-title"), "Zero span");
+    byId("zero-span-note").replaceChildren(...words);
+  }
+
+  async measure(hz: number, scan: MeasurementRequest, recording: File | undefined): Promise<void> {
+    this.say("Measuring…");
+    setText(byId("zero-span-title"), `Zero span at ${formatFrequency(hz)}`);
+    const { signal } = (this.pending = new AbortController());
+    try {
+      const zeroSpan = { frequencyHz: [hz], band: scan.scan?.band, maxPoints: POINTS };
+      const { id } = await start({ source: scan.source, zeroSpan }, recording);
+      const cancel = (): unknown => call("CancelMeasurement", { id }).catch(() => undefined);
+      if (signal.aborted) cancel();
+      signal.addEventListener("abort", cancel);
+      const ended = await watch(id, new AbortController().signal, () => undefined);
+      signal.removeEventListener("abort", cancel);
+      const result = ended?.hasResult ? await call<Result>("ReadResult", { id }) : undefined;
+      // A glance is not worth a place among the stored results.
+      await call("DeleteMeasurement", { id });
+      if (ended?.failure) throw new Error(ended.failure.message);
+      if (result && !signal.aborted) this.show(result);
+    } catch (error) {
+      if (!signal.aborted) this.say(`No trace: ${messageOf(error)}`);
+    }
+  }
+
+  private show({ zeroSpan, caveats }: Result): void {
+    if (!zeroSpan) return;
+    const [trace] = zeroSpan.traces;
+    const lines = [
+      { ...detectorStyle("DETECTOR_PEAK"), name: "Envelope", db: trace.envelopeDb },
+      { ...detectorStyle("DETECTOR_QUASI_PEAK"), name: "Quasi-peak", db: trace.quasiPeakDb },
+      { ...detectorStyle("DETECTOR_CISPR_AVERAGE"), name: "Average", db: trace.cisprAverageDb },
+    ].filter(({ db }) => db.length > 0);
+    const timesS = Array.from(trace.envelopeDb, (_, point) => point * trace.pointS);
+    // The meters rise from nothing, which would squeeze the envelope into a line.
+    const floorDb = Math.min(...Array.from(trace.envelopeDb).filter(Number.isFinite)) - 20;
+    const clip = (db: number): number => (db < floorDb ? NaN : db);
+    const rhythm = trace.pulseIntervalS
+      ? `Pulses every ${formatDuration(trace.pulseIntervalS)}.`
+      : trace.intermittent ? "Intermittent." : "Steady.";
+    byId("zero-span-note").replaceChildren(
+      ...lines.map((line) => element("span", {}, swatch(line), ` ${line.name} `)),
+      `· ${rhythm} `,
+      ...caveats.map(({ message }) => element("strong", {}, `⚠ ${message} `)),
+    );
+    const drawn = lines.map((line) => ({ ...line, values: Array.from(line.db, clip) }));
+    this.chart.draw(timesS, drawn, `${unitName(zeroSpan.unit)} at the input`);
+  }
+}

@@ -1,0 +1,58 @@
+// The page's arithmetic, without a browser.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import test from "node:test";
+import { fileURLToPath } from "node:url";
+import { assertNear } from "./support.mjs";
+
+function load(name) {
+  const path = fileURLToPath(new URL(`../../../clients/web/page/${name}`, import.meta.url));
+  const code = execFileSync("esbuild", [path, "--bundle", "--format=esm"]);
+  return import(`data:text/javascript;base64,${code.toString("base64")}`);
+}
+
+const { FrequencyAxis, limitAt, thinByMaximum } = await load("axis.ts");
+const { formatFrequency, parseQuantity } = await load("quantities.ts");
+
+test("thinning keeps a lone emission among 30,000 bins, at its height and in its column", () => {
+  const hz = Float64Array.from({ length: 30_000 }, (_, bin) => 150e3 + 995 * bin);
+  for (let trial = 0; trial < 100; trial++) {
+    const bin = trial === 1 ? hz.length - 1 : (trial * 7919) % hz.length;
+    const levels = new Float32Array(hz.length);
+    levels[bin] = 60;
+    const columns = 300 + 13 * trial;
+    const thinned = thinByMaximum(new FrequencyAxis(hz[0], hz.at(-1), columns), hz, levels);
+    assert.equal(Math.max(...thinned), 60);
+    const place = (columns * Math.log(hz[bin] / hz[0])) / Math.log(hz.at(-1) / hz[0]);
+    assertNear(thinned.indexOf(60) + 0.5, place, 0.501);
+  }
+});
+
+test("no line is drawn where nothing was measured", () => {
+  const hz = [0, 10, 20, 70, 80, 90];
+  const thinned = thinByMaximum(new FrequencyAxis(0, 100, 100), hz, [0, 10, 20, 5, NaN, 5]);
+  assert.equal(thinned[5], 5.5);
+  assert.deepEqual([thinned[45], thinned[75], thinned[95]], [NaN, NaN, NaN]);
+});
+
+test("a limit slopes in log frequency, and the lower applies at a step", () => {
+  const segments = [
+    { range: { startHz: 150e3, stopHz: 500e3 }, startDb: 66, stopDb: 56 },
+    { range: { startHz: 500e3, stopHz: 5e6 }, startDb: 60, stopDb: 60 },
+  ];
+  assertNear(limitAt(segments, Math.sqrt(150e3 * 500e3)), 61, 1e-9);
+  assert.equal(limitAt(segments, 500e3), 56);
+  assert.equal(limitAt(segments, 6e6), Infinity);
+});
+
+test("quantities are read as people write them, or refused", () => {
+  for (const text of ["1.4 MHz", "1400kHz", "1.4e6", " 1.4M "]) {
+    assertNear(parseQuantity(text, "frequency", "From"), 1.4e6, 1e-6);
+  }
+  assertNear(parseQuantity("−10 dBm", "level", "L"), 96.99, 0.01);
+  assert.equal(parseQuantity("50ms", "duration", "Dwell"), 0.05);
+  for (const text of ["56", "1,5 dBuV", "dBuV", "1e999 dBuV", "5 constructor"]) {
+    assert.throws(() => parseQuantity(text, "level", "L"), /L: cannot read/);
+  }
+  assert.equal(formatFrequency(999_999.9), "1 MHz");
+});
