@@ -24,6 +24,11 @@ bool NeedsSettling(const ScanSettings& settings, const dsp::BandParameters& band
          (settings.detectors.Has(Detector::kQuasiPeak) && band.has_quasi_peak());
 }
 
+bool HasReadings(const dsp::Receiver& receiver) {
+  // The widest filter comes last, and is the first to read.
+  return receiver.observations().back().observed_s > 0;
+}
+
 void EraseBins(dsp::FrequencyRange span, dsp::Spectrum& spectrum) {
   const auto first = static_cast<std::ptrdiff_t>(spectrum.NearestBin(span.start_hz));
   const auto end = static_cast<std::ptrdiff_t>(spectrum.NearestBin(span.stop_hz)) + 1;
@@ -71,7 +76,9 @@ absl::StatusOr<std::unique_ptr<TuningScan>> TuningScan::Create(const sdr::Stream
                                                                const ScanObserver& observer) {
   EMISCAN_ASSIGN_OR_RETURN(ChosenSpans chosen, ChooseSpans(info, tuning, settings));
   std::unique_ptr<TuningScan> scan(new TuningScan(tuning, settings, observer));
-  scan->kept_.caveats = std::move(chosen.caveats);
+  scan->span_notes_ = std::move(chosen.caveats);
+  scan->may_assume_repetition_ =
+      info.total_samples && !settings.must_settle && !settings.spectrogram;
   scan->configuration_ = {info.FormatAt(tuning), chosen.spans,     settings.band,
                           settings.detectors,    settings.threads, settings.spectrogram};
   if (chosen.spans.empty()) return scan;
@@ -105,24 +112,41 @@ absl::Status TuningScan::Process(const sdr::Block& block, const std::function<vo
   if (configuration_.spans.empty() || samples.count == 0) return absl::OkStatus();
   if (block.boundary != sdr::Boundary::kNone) EMISCAN_RETURN_IF_ERROR(EndRun(block.time_s));
   health_.Add(block);
+  const bool fits =
+      record_.size() / samples.values_per_sample() + samples.count <= dsp::kMaxPeriodicSamples;
   if (receiver_) {
     receiver_->Process(samples, meanwhile);
+    if (may_assume_repetition_ && fits && !HasReadings(*receiver_)) {
+      Keep(samples);
+    } else if (std::exchange(may_assume_repetition_, false)) {
+      record_ = {};
+    }
     return absl::OkStatus();
   }
-  if (record_.size() / samples.values_per_sample() + samples.count > dsp::kMaxPeriodicSamples) {
+  if (!fits) {
     return absl::ResourceExhaustedError(absl::StrFormat(
         "--periodic takes at most %d samples, here %s; leave it out, or keep a part with --dwell",
         dsp::kMaxPeriodicSamples,
         FormatDuration(dsp::kMaxPeriodicSamples / configuration_.format.sample_rate_hz)));
   }
-  record_.resize(record_.size() + samples.value_count());
-  dsp::ToFloat(samples, &record_[record_.size() - samples.value_count()]);
+  Keep(samples);
   return absl::OkStatus();
 }
 
+void TuningScan::Keep(const dsp::SampleSpan& samples) {
+  record_.resize(record_.size() + samples.value_count());
+  dsp::ToFloat(samples, &record_[record_.size() - samples.value_count()]);
+}
+
 absl::Status TuningScan::EndRun(double next_run_s) {
-  if (receiver_) receiver_->EndRun(next_run_s);
-  if (record_.empty()) return absl::OkStatus();
+  if (receiver_) {
+    receiver_->EndRun(next_run_s);
+    if (HasReadings(*receiver_) || record_.size() < 2 * dsp::kMinPeriodicSamples) record_.clear();
+  }
+  return record_.empty() ? absl::OkStatus() : MeasureRecordAsPeriodic();
+}
+
+absl::Status TuningScan::MeasureRecordAsPeriodic() {
   const bool is_complex = configuration_.format.is_complex;
   const dsp::SampleSpan record = {record_.data(), record_.size() / (is_complex ? 2 : 1),
                                   dsp::Encoding::kFloat32, is_complex};
@@ -132,7 +156,7 @@ absl::Status TuningScan::EndRun(double next_run_s) {
   part.spectrum = std::move(periodic.spectrum);
   part.caveats = std::move(periodic.caveats);
   part.observed_s = static_cast<double>(record.count) / configuration_.format.sample_rate_hz;
-  MergeReadings(std::move(part), kept_);
+  MergeReadings(std::move(part), repeated_);
   ++acquisitions_;
   record_.clear();
   return absl::OkStatus();
@@ -169,9 +193,11 @@ void TuningScan::AddStreamed(Readings& readings) const {
 }
 
 Readings TuningScan::SoFar() const {
-  Readings readings = kept_;
+  const bool is_streamed = receiver_ && (acquisitions_ == 0 || HasReadings(*receiver_));
+  Readings readings = is_streamed ? Readings() : repeated_;
+  readings.caveats.insert(readings.caveats.begin(), span_notes_.begin(), span_notes_.end());
   if (configuration_.spans.empty()) return readings;
-  if (receiver_) AddStreamed(readings);
+  if (is_streamed) AddStreamed(readings);
   Calibrate(readings.spectrum);
   readings.samples = health_.samples();
   readings.headroom_db = health_.headroom_db();
@@ -186,6 +212,33 @@ Readings TuningScan::SoFar() const {
   return readings;
 }
 
+void TuningScan::AddPeriodicCaveats(Readings& readings) const {
+  const std::string period = FormatDuration(readings.observed_s);
+  if (!settings_.periodic) {
+    readings.caveats.push_back(
+        {dsp::CaveatKind::kTooShort,
+         absl::StrCat("the record of ", period,
+                      " is too short for the filter's window, so it had to be taken to repeat; add "
+                      "--periodic if it does, or record for longer")});
+  }
+  readings.caveats.push_back(
+      {dsp::CaveatKind::kPeriodic,
+       acquisitions_ == 1
+           ? "repetition was assumed: the readings hold if the record repeats for ever"
+           : absl::StrCat("repetition was assumed for each of ", acquisitions_,
+                          " separate acquisitions; the readings are the highest among them")});
+  const dsp::FrequencyRange unseen = {readings.spectrum.frequency_hz.front(),
+                                      1 / readings.observed_s};
+  if (!configuration_.format.is_complex && unseen.start_hz < unseen.stop_hz) {
+    readings.caveats.push_back(
+        {dsp::CaveatKind::kPeriodic,
+         absl::StrCat("a record of ", period, " cannot show anything below ",
+                      FormatFrequency(unseen.stop_hz, 3),
+                      "; record several periods of the lowest frequency, or raise --start"),
+         unseen});
+  }
+}
+
 absl::StatusOr<Readings> TuningScan::Finish(bool cut_short) {
   EMISCAN_RETURN_IF_ERROR(EndRun(0));
   Readings readings = SoFar();
@@ -194,26 +247,7 @@ absl::StatusOr<Readings> TuningScan::Finish(bool cut_short) {
       readings.spectrograms.push_back({std::move(cells), tuning_.full_scale_db.value_or(0)});
     }
   }
-  if (acquisitions_ > 0) {
-    readings.caveats.push_back(
-        {dsp::CaveatKind::kPeriodic,
-         acquisitions_ == 1
-             ? "repetition was assumed: the readings hold if the record repeats for ever "
-               "(--periodic)"
-             : absl::StrCat("repetition was assumed (--periodic) for each of ", acquisitions_,
-                            " separate acquisitions; the readings are the highest among them")});
-  }
-  if (acquisitions_ > 0 && readings.spectrum.frequency_hz.front() < 1 / readings.observed_s &&
-      !configuration_.format.is_complex) {
-    const dsp::FrequencyRange unseen = {readings.spectrum.frequency_hz.front(),
-                                        1 / readings.observed_s};
-    readings.caveats.push_back(
-        {dsp::CaveatKind::kPeriodic,
-         absl::StrCat("a record of ", FormatDuration(readings.observed_s),
-                      " cannot show anything below ", FormatFrequency(unseen.stop_hz, 3),
-                      "; record several periods of the lowest frequency, or raise --start"),
-         unseen});
-  }
+  if (acquisitions_ > 0 && !(receiver_ && HasReadings(*receiver_))) AddPeriodicCaveats(readings);
   const double length_s =
       static_cast<double>(health_.samples()) / configuration_.format.sample_rate_hz;
   if (dwell_s_ && !cut_short && !settings_.periodic && length_s < *dwell_s_ * 0.999) {

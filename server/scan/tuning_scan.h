@@ -37,6 +37,9 @@ class TuningScan {
   TuningScan(sdr::Tuning tuning, const ScanSettings& settings, const ScanObserver& observer);
 
   absl::Status EndRun(double next_run_s);
+  void Keep(const dsp::SampleSpan& samples);
+  absl::Status MeasureRecordAsPeriodic();
+  void AddPeriodicCaveats(Readings& readings) const;
   void Calibrate(dsp::Spectrum& spectrum) const;
   void AddStreamed(Readings& readings) const;
 
@@ -49,11 +52,15 @@ class TuningScan {
   StreamHealth health_;
   /// Null for a periodic scan, and if the tuning holds nothing that was asked for.
   std::unique_ptr<dsp::Receiver> receiver_;
-  /// For a periodic scan, the acquisition that is being read.
+  /// The acquisition that is being read, for as long as it may have to be measured as a period.
   std::vector<float> record_;
+  /// Whether no run so far was long enough for any filter, so that repetition is the only way to a
+  /// reading. Never with a limit: an assumption of ours must not decide a verdict.
+  bool may_assume_repetition_ = false;
   size_t acquisitions_ = 0;
-  /// The notes on the span, and the acquisitions of a periodic scan that are done.
-  Readings kept_;
+  /// Of the acquisitions that were measured as periods.
+  Readings repeated_;
+  std::vector<dsp::Caveat> span_notes_;
 };
 
 }  // namespace emiscan::server
