@@ -105,10 +105,15 @@ std::vector<size_t> Tops(const dsp::Spectrum& spectrum, dsp::Detector detector, 
 void MarkHarmonics(const dsp::Spectrum& spectrum, EmissionList& list) {
   constexpr size_t kMostLines = 120;
   constexpr float kLineExcursionDb = 6;
+  // Further down, the rounding of a strong line makes regular spurs of its own.
+  constexpr float kTrustedRangeDb = 90;
   const auto detector = FirstMeasured(spectrum, {kAverage, kCisprAverage, kRms, kPeak, kQuasiPeak});
   if (!detector) return;
+  const std::vector<float>& trace_db = spectrum.trace_db(*detector);
+  const std::vector<size_t> tops = Tops(spectrum, *detector, kLineExcursionDb, kMostLines);
   std::vector<SpectralLine> lines;
-  for (const size_t bin : Tops(spectrum, *detector, kLineExcursionDb, kMostLines)) {
+  for (const size_t bin : tops) {
+    if (trace_db[bin] < trace_db[tops.front()] - kTrustedRangeDb) break;
     lines.push_back({InterpolateHz(spectrum, *detector, spectrum.frequency_hz[bin]),
                      BandwidthHz(spectrum.band[bin])});
   }

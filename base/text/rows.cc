@@ -8,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 
 namespace emiscan {
@@ -126,6 +127,16 @@ std::optional<double> ParseNumber(absl::string_view cell, bool decimal_comma) {
   const auto [end, error] = std::from_chars(cell.begin(), cell.end(), value);
   if (error != std::errc() || end != cell.end() || !std::isfinite(value)) return std::nullopt;
   return negative ? -value : value;
+}
+
+std::string PlainHeading(absl::string_view cell) {
+  return absl::StrReplaceAll(cell, {{"\uff08", "("},
+                                    {"\uff09", ")"},
+                                    {"\uff3b", "["},
+                                    {"\uff3d", "]"},
+                                    {kNoBreakSpace, " "},
+                                    {"\u03bc", "\u00b5"},
+                                    {"\u039c", "\u00b5"}});
 }
 
 bool RowReader::Next() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -24,6 +25,9 @@ absl::StatusOr<Dialect> DetectDialect(absl::string_view text);
 /// A finite number that fills the cell, such as "+9.0E+003" or "−1,5". Absent for anything else,
 /// and so for the other decimal mark and for thousands marks.
 std::optional<double> ParseNumber(absl::string_view cell, bool decimal_comma);
+
+/// A heading with the usual brackets, spaces and micro sign in place of their look-alikes.
+std::string PlainHeading(absl::string_view cell);
 
 /// Steps through the rows without copying. Lines may end in LF, CR LF or CR.
 class RowReader {

@@ -133,6 +133,9 @@ absl::Status AddColumn(const TableFile& file, const Sheet& sheet, size_t frequen
 absl::StatusOr<size_t> ConvertFrequencies(const TableFile& file, const Headings& headings,
                                           Sheet& sheet) {
   const std::string& second = headings.columns[1];
+  if (FindLine(headings.columns[0]) && headings.columns[0] != second) {
+    return file.Error("the frequencies must be in the first column; move them there");
+  }
   const bool bands =
       sheet.width() > 2 && !FindLine(second) &&
       (FindFrequencyUnitHz(second) ||

@@ -59,13 +59,22 @@ absl::StatusOr<std::vector<WrittenRow>> ReadRows(const TableFile& file, absl::st
 }
 
 // A damaged first row must count as data, so that it is refused and not taken for a heading.
-bool LooksLikeData(const SheetRow& row, Dialect dialect) {
+bool LooksLikeData(const SheetRow& row, const SheetRow* before, Dialect dialect) {
   if (row.cells.size() < 2) return false;
-  const bool second_is_value = IsNumber(row.numbers[1]) || row.cells[1] == "-";
   if (IsNumber(row.numbers[0])) {
-    return second_is_value || (dialect.separator != ' ' && ExtentOf(row.cells, IsFilled) > 1);
+    return IsNumber(row.numbers[1]) || row.cells[1] == "-" ||
+           (dialect.separator != ' ' && ExtentOf(row.cells, IsFilled) > 1);
   }
-  return second_is_value &&
+  const bool follows_headings = before != nullptr && before->cells.size() == row.cells.size() &&
+                                IsFilled(before->cells[1]) &&
+                                std::ranges::none_of(before->numbers, IsNumber) &&
+                                absl::StrContains(absl::AsciiStrToLower(before->cells[0]), "hz");
+  if (follows_headings)
+    return std::ranges::any_of(
+               row.cells,
+               [](const std::string& cell) { return cell.find_first_of("0123456789") == 0; }) ||
+           std::ranges::any_of(row.numbers, IsNumber);
+  return IsNumber(row.numbers[1]) &&
          (row.cells[0].empty() || row.cells[0].find_first_of("0123456789.+-") == 0 ||
           row.cells[0].starts_with("#N/A") || row.cells[0].ends_with('!'));
 }
@@ -74,6 +83,7 @@ bool LooksLikeData(const SheetRow& row, Dialect dialect) {
 std::vector<std::string> HeadingCells(const WrittenRow& written, Dialect dialect, size_t width) {
   std::vector<std::string> cells = written.row.cells;
   cells.resize(ExtentOf(cells, IsFilled));
+  for (std::string& cell : cells) cell = PlainHeading(cell);
   if (dialect.separator != ' ') return cells;
   std::vector<std::string> joined;
   for (const std::string& cell : cells) {
@@ -111,7 +121,8 @@ absl::StatusOr<Sheet> ReadSheet(const TableFile& file) {
   EMISCAN_ASSIGN_OR_RETURN(std::vector<WrittenRow> rows, ReadRows(file, text, *dialect));
 
   size_t first = 0;
-  while (first < rows.size() && !LooksLikeData(rows[first].row, *dialect)) {
+  while (first < rows.size() &&
+         !LooksLikeData(rows[first].row, first > 0 ? &rows[first - 1].row : nullptr, *dialect)) {
     // Under this heading, rows start with a word.
     const SheetRow& row = rows[first++].row;
     if (row.cells.size() >= 5 && absl::EqualsIgnoreCase(row.cells[0], "detector") &&

@@ -37,6 +37,20 @@ bool IsOneColumnWithCommas(absl::string_view end) {
   return has_evidence;
 }
 
+// A number, or a failed try at one, such as "1,250.5", "(3)", "5 mV" or "NaN". Not a date or a
+// time.
+bool IsMeantAsNumber(absl::string_view cell) {
+  const std::string lower = absl::AsciiStrToLower(cell.substr(0, 40));
+  const size_t start = lower.find_first_not_of("+-(.");
+  if (start == std::string::npos) return false;
+  const std::string rest = lower.substr(start);
+  if (rest == "nan" || rest == "inf" || rest == "infinity" || rest == "∞" || rest == "#n/a")
+    return true;
+  const bool is_date =
+      rest.find_first_of(":/") != std::string::npos || std::ranges::count(rest, '-') > 1;
+  return absl::ascii_isdigit(static_cast<unsigned char>(rest.front())) && !is_date;
+}
+
 struct Shape {
   std::vector<size_t> columns;
   size_t width = 0;
@@ -49,10 +63,13 @@ Shape ShapeAtEnd(absl::string_view end, Dialect dialect) {
   std::deque<Shape> shapes;
   for (RowReader reader(end, dialect); reader.Next();) {
     Shape shape = {{}, FilledWidth(reader.cells())};
+    bool has_number = false;
     for (size_t cell = 0; cell < shape.width; ++cell) {
-      if (reader.Number(cell)) shape.columns.push_back(cell);
+      const bool is_number = reader.Number(cell).has_value();
+      if (is_number || IsMeantAsNumber(reader.cells()[cell])) shape.columns.push_back(cell);
+      has_number |= is_number;
     }
-    if (!shape.columns.empty()) shapes.push_front(std::move(shape));
+    if (has_number) shapes.push_front(std::move(shape));
     if (shapes.size() > kVoters) shapes.pop_back();
   }
   if (shapes.empty()) return {};
@@ -64,7 +81,8 @@ Shape ShapeAtEnd(absl::string_view end, Dialect dialect) {
 // Where blanks separate the columns, a unit in brackets and a comment mark are no columns.
 TextHeading::Row HeadingRow(absl::Span<const absl::string_view> cells, Dialect dialect) {
   TextHeading::Row row;
-  for (const absl::string_view cell : cells) {
+  for (const absl::string_view written : cells) {
+    const std::string cell = PlainHeading(written);
     const bool is_bracketed = cell.find_first_of("([") == 0;
     if (dialect.separator == ' ' && row.empty() && (cell == "#" || cell == "%")) continue;
     if (dialect.separator == ' ' && is_bracketed && !row.empty() &&
@@ -86,7 +104,46 @@ bool StartsData(const RowReader& reader, const Shape& shape) {
   return reader.Number(shape.columns.front()) && FilledWidth(reader.cells()) == shape.width;
 }
 
+// A channel that ends early is missing from the last rows, and must not shift the others' numbers.
+void AddShorterColumns(RowReader reader, Shape& shape) {
+  std::vector<size_t> numbers(kMostTextColumns);
+  size_t rows = 0;
+  for (bool more = true; more && rows < kSampledRows; more = reader.Next(), ++rows) {
+    for (size_t cell = 0; cell < std::min(reader.cells().size(), numbers.size()); ++cell)
+      numbers[cell] += reader.Number(cell) ? 1 : 0;
+  }
+  for (size_t cell = 0; cell < numbers.size(); ++cell) {
+    if (numbers[cell] < kRowsBeside || std::ranges::binary_search(shape.columns, cell)) continue;
+    shape.columns.insert(std::ranges::upper_bound(shape.columns, cell), cell);
+    shape.width = std::max(shape.width, cell + 1);
+  }
+}
+
+// Under the row that names the columns, a row with numbers is data, however damaged.
+absl::Status CheckLastHeading(const TextLayout& layout, size_t line) {
+  const auto has_number = [&](const TextHeading::Row& row) {
+    return std::ranges::any_of(layout.columns, [&](size_t cell) {
+      return cell < row.size() && ParseNumber(row[cell], layout.dialect.decimal_comma);
+    });
+  };
+  const size_t count = layout.above.size();
+  if (count < 2 || !has_number(layout.above.back()) || has_number(layout.above[count - 2]))
+    return absl::OkStatus();
+  const TextHeading::Row& last = layout.above.back();
+  const TextHeading names({layout.above[count - 2]}, {}, layout.columns);
+  const size_t first = layout.columns.front();
+  const bool is_full = last.size() > layout.columns.back() && !last[layout.columns.back()].empty();
+  if (!is_full || !(names.IsTime(first) || names.IsChannel(first))) return absl::OkStatus();
+  return BadLine(line, layout.above_texts.back(), "is not a row of numbers");
+}
+
 }  // namespace
+
+absl::Status BadLine(size_t line, absl::string_view text, absl::string_view fault) {
+  return absl::InvalidArgumentError(absl::StrCat("line ", line, " ", fault, " ('",
+                                                 text.substr(0, 60),
+                                                 "'); mend that line, or export the file again"));
+}
 
 size_t FilledWidth(absl::Span<const absl::string_view> cells) {
   size_t width = cells.size();
@@ -99,18 +156,16 @@ absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text) {
   EMISCAN_ASSIGN_OR_RETURN(layout.dialect, DetectDialect(text));
   if (layout.dialect.separator == ',' && IsOneColumnWithCommas(EndOf(text)))
     layout.dialect = {';', true};
-  const Shape shape = ShapeAtEnd(EndOf(text), layout.dialect);
+  Shape shape = ShapeAtEnd(EndOf(text), layout.dialect);
   if (shape.columns.empty() || shape.width > kMostTextColumns) {
     return absl::InvalidArgumentError(
-        absl::StrCat("it does not end in up to ", kMostTextColumns,
-                     " columns of numbers; export the waveform as CSV, one sample a row"));
+        absl::StrCat("it does not end in rows of numbers (in at most ", kMostTextColumns,
+                     " columns); export the waveform as CSV, one sample a row"));
   }
-  layout.columns = shape.columns;
-  layout.width = shape.width;
-  layout.first_values.resize(shape.columns.size());
 
   RowReader reader(text, layout.dialect);
   bool more = reader.Next();
+  size_t last_heading_line = 0;
   for (size_t bytes = 0; more && !StartsData(reader, shape); more = reader.Next()) {
     bytes += reader.text().size();
     if (layout.above.size() == kMostHeadingRows || bytes > kMostHeadingBytes) {
@@ -120,7 +175,16 @@ absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text) {
     }
     layout.above.push_back(HeadingRow(reader.cells(), layout.dialect));
     layout.above_texts.emplace_back(reader.text());
+    last_heading_line = reader.line();
   }
+  if (!more)
+    return absl::InvalidArgumentError(
+        "no row has a plain number in every column; export it without units or thousands marks");
+  AddShorterColumns(reader, shape);
+  layout.columns = shape.columns;
+  layout.width = shape.width;
+  layout.first_values.resize(shape.columns.size());
+  EMISCAN_RETURN_IF_ERROR(CheckLastHeading(layout, last_heading_line));
   layout.first_line = reader.line();
   for (size_t row = 0; more && row < kSampledRows; ++row, more = reader.Next()) {
     // The first row may hold a setting in a column of its own.

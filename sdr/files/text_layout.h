@@ -28,6 +28,8 @@ struct TextLayout {
 /// Its messages do not name the file.
 absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text);
 
+absl::Status BadLine(size_t line, absl::string_view text, absl::string_view fault);
+
 /// One more than the index of the last cell that is not empty.
 size_t FilledWidth(absl::Span<const absl::string_view> cells);
 

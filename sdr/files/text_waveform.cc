@@ -95,6 +95,12 @@ absl::StatusOr<Roles> FindRoles(const TextLayout& layout, const TextHeading& hea
   const std::optional<size_t> time = FindTime(layout, heading, roles.is_index);
   if (time) roles.time = layout.columns[*time];
   if (roles.time && !roles.is_index) {
+    const std::vector<std::string> names = heading.NamesOf(*roles.time);
+    if (!heading.UnitOf(*roles.time) && heading.IsTime(*roles.time) &&
+        names.front() != names.back()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "the unit of '", names.front(), "' is not known; write it as s, ms, us, ns or ps"));
+    }
     roles.time_scale =
         heading.UnitOf(*roles.time).value_or(horizontal.value_or(ColumnUnit())).scale;
   }
@@ -120,9 +126,7 @@ int SignificantDigits(absl::string_view number) {
 }
 
 absl::Status BadRow(const RowReader& reader, absl::string_view fault) {
-  return absl::InvalidArgumentError(absl::StrCat("line ", reader.line(), " ", fault, " ('",
-                                                 reader.text().substr(0, 60),
-                                                 "'); mend that line, or export the file again"));
+  return BadLine(reader.line(), reader.text(), fault);
 }
 
 // LTspice announces each step of a sweep, and other programs repeat their heading.

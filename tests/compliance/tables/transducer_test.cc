@@ -111,6 +111,7 @@ TEST(TransducerTest, NamesTheLineOfABadRow) {
         << row;
   }
   EXPECT_TRUE(IsError(Factor("MHz,dB\n1,2\n"), kRefused, "two frequencies"));
+  EXPECT_TRUE(IsError(Factor("MHz,dB\nNaN,2\n2,3\n3,4\n"), kRefused, "line 2"));
   EXPECT_FALSE(Factor("").ok());
 }
 

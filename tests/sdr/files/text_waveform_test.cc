@@ -198,7 +198,20 @@ TEST(TextWaveformTest, ABadRowIsAnErrorWithItsLine) {
                       "line 102 goes back"));
 }
 
+TEST(TextWaveformTest, ADamagedColumnOrFirstRowIsNeverPassedOver) {
+  for (const char* cell : {"(1.5)", "1.5-", "\"1,250.5\"", "NaN", ""}) {
+    const std::string text = "t,CH1,CH2\n" + Rows([&](int i, double s, double v) {
+                               return StrFormat("%e,%s,%f\n", s, i < 60 ? "0.5" : cell, v);
+                             });
+    EXPECT_TRUE(IsError(ReadRecording("a.csv", text), kBadFile, "line 62 ")) << cell;
+  }
+  EXPECT_TRUE(IsError(ReadRecording("a.csv", "Time (ms),U (mV)\nN/A,1\n" + Rows(kTimeAndValue)),
+                      kBadFile, "line 2 "));
+}
+
 TEST(TextWaveformTest, RefusesWhatItCannotKnow) {
+  EXPECT_TRUE(IsError(ReadRecording("a.csv", "Time (min),U\n" + Rows(kTimeAndValue)), kBadFile,
+                      "'Time (min)'"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", Rows(kValueAlone)), kBadFile, "--rate"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", Rows(kIndexAndValue)), kBadFile, "--rate"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", "Frequency (Hz),Level (dBm)\n" + Rows(kTimeAndValue)),

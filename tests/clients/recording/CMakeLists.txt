@@ -1,0 +1,2 @@
+emiscan_test(cli_recording)
+add_dependencies(cli_recording_test emiscan)
