@@ -41,8 +41,6 @@ struct StreamInfo {
   bool retunes = false;
   /// Absent if the length is not known in advance.
   std::optional<uint64_t> total_samples;
-  /// The longest run of samples without a boundary, if the source knows it to be under the total.
-  std::optional<uint64_t> longest_run_samples;
   /// For a stream that never ends by itself: how long to scan it unless told otherwise.
   std::optional<double> default_dwell_s;
   /// One line on what was understood: format, column, rate, duration, unit.

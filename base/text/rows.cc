@@ -134,6 +134,8 @@ std::string PlainHeading(absl::string_view cell) {
                                     {"\uff09", ")"},
                                     {"\uff3b", "["},
                                     {"\uff3d", "]"},
+                                    {"{", "("},
+                                    {"}", ")"},
                                     {kNoBreakSpace, " "},
                                     {"\u03bc", "\u00b5"},
                                     {"\u039c", "\u00b5"}});

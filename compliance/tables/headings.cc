@@ -40,6 +40,15 @@ bool EndsWordAt(absl::string_view text, size_t end) {
   return end == text.size() || !IsLetter(text[end]);
 }
 
+// Whether what follows a known unit makes another of it: "dB re 1 ohm", "dB(V/A)", or "dB?", whose
+// Ω was lost in saving.
+bool GoesOn(absl::string_view rest) {
+  const absl::string_view next = absl::StripLeadingAsciiWhitespace(rest);
+  const absl::string_view word = next.substr(0, next.find_first_of(" )],;"));
+  return word == "re" || word == "per" || word == "m" || absl::StartsWith(word, "?") ||
+         (absl::StartsWith(rest, "(") && absl::StrContains(word, '/'));
+}
+
 bool IsUnitsRow(const std::vector<std::string>& cells) {
   constexpr size_t kLongestUnit = 12;
   return std::ranges::all_of(cells, [](const std::string& cell) {
@@ -107,7 +116,10 @@ std::optional<std::string> FindDecibelUnit(absl::string_view text) {
     if (!EndsWordAt(lower, end) || (end < lower.size() && lower[end] == '/')) continue;
     const std::string unit =
         PlainUnit(absl::StrReplaceAll(lower.substr(start, end - start), {{"_", "/"}}));
-    if (std::ranges::count(kKnown, unit) > 0) return unit;
+    if (std::ranges::count(kKnown, unit) == 0) continue;
+    const absl::string_view rest =
+        absl::string_view(lower).substr(lower.find_last_not_of("( ", end - 1) + 1);
+    return GoesOn(rest) ? unit + PlainUnit(rest.substr(0, kLongestUnit)) : unit;
   }
   return PlainUnit(lower.substr(start, lower.find_first_of(" ,;", start) - start));
 }

@@ -112,8 +112,17 @@ absl::Status AddColumn(const TableFile& file, const Sheet& sheet, size_t frequen
     return index < sheet.rows.size() && !IsNoLimit(sheet.rows[index].cells[column]);
   };
   for (size_t index = 0; index < sheet.rows.size(); ++index) {
-    if (!has_limit(index)) continue;
     const SheetRow& row = sheet.rows[index];
+    // Two lists of corners that were merged look like this, and mean no hole.
+    if (frequency_columns == 1 && row.cells[column].empty() && index > 0 && has_limit(index - 1) &&
+        has_limit(index + 1)) {
+      return file.Error(
+          row.line,
+          absl::StrCat(
+              "column ", column + 1,
+              " is empty between two levels; fill it in, or write - for no limit between them"));
+    }
+    if (!has_limit(index)) continue;
     EMISCAN_ASSIGN_OR_RETURN(const double level_db, DecibelsAt(file, row, column));
     Segment segment = {line, {row.numbers[0], row.numbers[1]}, level_db, level_db};
     if (frequency_columns == 1) {
@@ -137,7 +146,7 @@ absl::StatusOr<size_t> ConvertFrequencies(const TableFile& file, const Headings&
     return file.Error("the frequencies must be in the first column; move them there");
   }
   const bool bands =
-      sheet.width() > 2 && !FindLine(second) &&
+      sheet.width() > 2 && !FindLine(second) && !FindDecibelUnit(second) &&
       (FindFrequencyUnitHz(second) ||
        HasWord(second, {"freq", "frequency", "stop", "end", "to", "high", "max", "fmax"}));
   const size_t count = bands ? 2 : 1;
@@ -158,7 +167,7 @@ absl::StatusOr<size_t> ConvertFrequencies(const TableFile& file, const Headings&
 
 // A column of remarks or names: it has no number, and is not headed as a line.
 bool IsRemarks(const Sheet& sheet, const Headings& headings, size_t column) {
-  return !FindLine(headings.columns[column]) &&
+  return !FindLine(headings.columns[column]) && !FindDecibelUnit(headings.columns[column]) &&
          std::ranges::all_of(sheet.rows,
                              [&](const SheetRow& row) { return std::isnan(row.numbers[column]); });
 }

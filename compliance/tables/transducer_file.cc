@@ -105,6 +105,11 @@ Transducer AsPath(Transducer transducer) {
 
 absl::StatusOr<FactorKind> FindKind(const TableFile& file, const std::string& heading) {
   std::optional<std::string> unit = FindDecibelUnit(heading);
+  if (unit == "db" && HasWord(heading, {"impedance", "zt", "magnetic"})) {
+    return file.Error(
+        "a bare dB does not tell how this factor applies; write dBohm, dBS or dBS/m in its "
+        "heading");
+  }
   // Certificates often head these factors with a bare "dB".
   if (unit == "db" && HasWord(heading, {"antenna factor", "antenna_factor", "af"})) unit = "db/m";
   if (unit == "db" && HasWord(heading, {"clamp factor", "clamp_factor"})) unit = "dbpw/uv";
@@ -130,7 +135,8 @@ absl::StatusOr<Transducer> ReadFactorFile(const TableFile& file) {
   const double mean_db = MeanDb(transducer);
   if (!kind.output_unit &&
       ((mean_db < -kSlightDb && HasWord(table.heading, {"s21", "s12", "transmission", "loss"})) ||
-       (mean_db > kSlightDb && HasWord(table.heading, {"s21", "s12", "gain"})))) {
+       (mean_db > kSlightDb &&
+        HasWord(table.heading, {"s21", "s12", "gain", "preamp", "amplifier"})))) {
     return file.Error(
         "by its heading and its sign it holds a transmission, which must be subtracted; give it "
         "with --path");
@@ -162,6 +168,9 @@ absl::StatusOr<Transducer> ReadPathFile(const TableFile& file) {
   if (stated && *stated != "db") {
     return file.Error(absl::StrCat("a transmission is in plain dB, not '", *stated,
                                    "'; give a factor with --transducer"));
+  }
+  if (HasWord(table.heading, {"s11", "s22", "return loss"})) {
+    return file.Error("by its heading it holds a reflection; export the transmission, S21");
   }
   // Units given for all tables at once may be those of an antenna or a limit.
   if (!stated && !FindDecibelUnit(file.units)) {

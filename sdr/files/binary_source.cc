@@ -53,6 +53,14 @@ class BinarySource : public Source {
 
   const StreamInfo& info() const override { return info_; }
 
+  std::vector<dsp::Caveat> caveats() const override {
+    if (layout_.annotated_samples <= info_.total_samples.value_or(UINT64_MAX)) return {};
+    return {{dsp::CaveatKind::kNote,
+             absl::StrCat(layout_.file_name, " has ", *info_.total_samples,
+                          " samples, but its annotations reach ", layout_.annotated_samples,
+                          "; check that it was copied whole")}};
+  }
+
   absl::Status Read(size_t max_samples, Block& block) override {
     block.boundary = Boundary::kNone;
     block.lost_samples = 0;

@@ -38,6 +38,8 @@ struct BinaryLayout {
   uint64_t trailing_bytes = 0;
   /// The file is truncated if it has fewer.
   uint64_t least_samples = 0;
+  /// It may be if it has fewer.
+  uint64_t annotated_samples = 0;
 };
 
 /// Applies the options' rate, centre, column, skip and swap.

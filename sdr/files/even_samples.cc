@@ -17,6 +17,8 @@ namespace {
 constexpr double kDefaultResampledTopHz = 32e6;
 constexpr double kSpanRoom = 32.0 / 30;
 constexpr double kFewestResampled = 64;
+// Straight lines through a sine lose sinc² of its cycles in a step.
+constexpr double kCyclesForOneDb = 0.185;
 
 absl::Status NothingLeft(const Waveform& waveform, const RecordingOptions& options) {
   return absl::InvalidArgumentError(absl::StrCat(
@@ -38,7 +40,7 @@ std::optional<EvenLayout> FindEvenLayout(const Waveform& waveform) {
   size_t longest = 0;
   for (const WaveformRun& run : waveform.runs) {
     std::vector<size_t>& ends = layout.ends.emplace_back();
-    if (waveform.skip != Boundary::kNone) ends = FindSkips(run.time_s);
+    if (waveform.skip != Boundary::kNone) ends = FindSkips(run.time_s, waveform.time_digits);
     ends.push_back(run.values.size());
     // Stamps with so few digits that they hardly move leave it to the header.
     if (run.time_s.empty() ||
@@ -126,9 +128,11 @@ absl::StatusOr<EvenSamples> TakeUneven(Waveform& waveform, const RecordingOption
   std::erase_if(waveform.runs, [](const WaveformRun& run) { return run.values.empty(); });
   if (waveform.runs.empty()) return NothingLeft(waveform, options);
   double step_s = 0;
+  double usual_step_s = 0;
   double total_s = 0;
   for (const WaveformRun& run : waveform.runs) {
     step_s = std::max(step_s, ShortStepS(run.time_s));
+    usual_step_s = std::max(usual_step_s, UsualStepS(run.time_s));
     total_s += DurationS(run);
   }
   const double resolved_hz = 0.5 / step_s;
@@ -161,6 +165,14 @@ absl::StatusOr<EvenSamples> TakeUneven(Waveform& waveform, const RecordingOption
              "shorter maximum step, or lower --stop",
              FormatDuration(step_s), FormatFrequency(resolved_hz, 3)),
          dsp::FrequencyRange{resolved_hz, scanned_hz}});
+  } else if (scanned_hz * usual_step_s > kCyclesForOneDb) {
+    samples.caveats.push_back(
+        {dsp::CaveatKind::kNote,
+         absl::StrFormat("points some %s apart were joined by straight lines, so a smooth signal "
+                         "above %s reads over 1 dB low; keep the steps under %s",
+                         FormatDuration(usual_step_s),
+                         FormatFrequency(kCyclesForOneDb / usual_step_s, 2),
+                         FormatDuration(kCyclesForOneDb / scanned_hz))});
   }
   return samples;
 }

@@ -26,6 +26,17 @@ void Collect(absl::string_view word, std::set<double>& values_hz) {
     values_hz.insert(*value_hz);
 }
 
+// As in "433,92MHz", and in URH's "-433_92MHz-", whose words stand between dashes.
+bool IsDecimalMark(const std::string& stem, size_t at) {
+  const size_t before = stem.find_last_not_of("0123456789", at - 1);
+  const size_t after = stem.find_first_not_of("0123456789", at + 1);
+  return stem[at] == ',' ||
+         (stem[at] == '_' && before != std::string::npos && at - before <= 5 &&
+          stem[before] == '-' && after != std::string::npos && absl::ascii_isalpha(stem[after]) &&
+          stem.find('_', after) >= stem.find('-', after) &&
+          stem.find('-', after) != std::string::npos);
+}
+
 std::optional<double> OnlyOne(const std::set<double>& values) {
   return values.size() == 1 ? std::optional(*values.begin()) : std::nullopt;
 }
@@ -46,6 +57,7 @@ NameFacts FactsInName(const std::string& file_name) {
     const bool in_number =
         at > 0 && absl::ascii_isdigit(stem[at - 1]) && absl::ascii_isdigit(stem[at + 1]);
     if (stem[at] == '.' && !in_number) stem[at] = '_';
+    if (in_number && IsDecimalMark(stem, at)) stem[at] = '.';
   }
   const std::vector<std::string> words = absl::StrSplit(stem, absl::ByAnyChar("_- ,"));
 
@@ -64,8 +76,12 @@ NameFacts FactsInName(const std::string& file_name) {
       Collect(word, rates_hz);
     } else if (absl::EndsWith(word, "hz")) {
       Collect(word, centers_hz);
-    } else if (absl::EndsWith(word, "m") || absl::EndsWith(word, "k")) {
-      Collect(word, word.back() == 'm' ? bare_mega_hz : bare_kilo_hz);
+    } else if (absl::EndsWith(word, "k")) {
+      Collect(word, bare_kilo_hz);
+    } else if (absl::EndsWith(word, "m") &&
+               absl::StrContains(file_name, absl::AsciiStrToUpper(word))) {
+      // In lower case it is a distance.
+      Collect(word, bare_mega_hz);
     }
   }
   // As in rtl_433's g001_433.92M_250k.cu8; alone, either could be the rate or the centre.

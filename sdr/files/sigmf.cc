@@ -106,6 +106,16 @@ void ReadCaptures(const Json& document, const Json& global, BinaryLayout& layout
     ReadBoundary(captures[i - 1], captures[i], layout.captures.back(), capture);
     layout.captures.push_back(capture);
   }
+  for (const Json& annotation : document.value("annotations", Json::array())) {
+    // They are only comments, so a faulty one is no reason to refuse the samples.
+    const auto field = [&](const char* key) {
+      return annotation.contains(key) && annotation[key].is_number_unsigned()
+                 ? annotation[key].get<uint64_t>()
+                 : 0;
+    };
+    const uint64_t end = field("core:sample_start") + field("core:sample_count");
+    layout.annotated_samples = std::max(layout.annotated_samples, end - std::min(end, offset));
+  }
 }
 
 absl::StatusOr<SigmfMetadata> Interpret(const Json& document, const std::string& datatype) {

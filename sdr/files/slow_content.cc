@@ -7,33 +7,67 @@
 #include <numbers>
 #include <numeric>
 
+#include "absl/types/span.h"
+
 namespace emiscan::sdr {
 namespace {
 
 constexpr double kCornerHz = 1500;
 constexpr double kLowestRateHz = 40e3;
 constexpr double kDominantPowerRatio = 100;
-constexpr double kStartS = 200e-6;
+constexpr double kShortestS = 200e-6;
+constexpr double kFittedS = 1e-3;
+
+// The least-squares cubic's value and derivatives, per sample, at the first sample. Gram's
+// polynomials are orthogonal on even points, so each is fitted by itself.
+std::array<double, 4> CubicAtStart(absl::Span<const double> samples) {
+  const auto count = static_cast<double>(samples.size());
+  const double square_offset = (count * count - 1) / 12;
+  const double cube_offset = (3 * count * count - 7) / 20;
+  const double first = (1 - count) / 2;
+  const auto basis_at = [&](double x) {
+    return std::array{1.0, x, x * x - square_offset, x * (x * x - cube_offset)};
+  };
+  std::array<double, 4> weights = {};
+  std::array<double, 4> norms = {};
+  for (size_t index = 0; index < samples.size(); ++index) {
+    const std::array<double, 4> basis = basis_at(first + static_cast<double>(index));
+    for (size_t order = 0; order < basis.size(); ++order) {
+      weights[order] += samples[index] * basis[order];
+      norms[order] += basis[order] * basis[order];
+    }
+  }
+  for (size_t order = 0; order < weights.size(); ++order) weights[order] /= norms[order];
+  return {std::inner_product(weights.begin(), weights.end(), basis_at(first).begin(), 0.0),
+          weights[1] + 2 * first * weights[2] + (3 * first * first - cube_offset) * weights[3],
+          2 * weights[2] + 6 * first * weights[3], 6 * weights[3]};
+}
 
 // A fourth-order Butterworth high-pass, as state-variable sections, which stay exact with a corner
 // a million times under the rate.
 class HighPass {
  public:
-  // It rejects any straight line, so taking off the one that the samples start on changes nothing
-  // but to spare it a transient.
+  // It starts as if it had always been fed the cubic that the samples start on, which it rejects;
+  // that spares it a transient.
   HighPass(const std::vector<double>& samples, double sample_rate_hz)
       : gain_(std::tan(std::numbers::pi * kCornerHz / sample_rate_hz)) {
-    const auto half = static_cast<ptrdiff_t>(
-        std::min(kStartS * sample_rate_hz, static_cast<double>(samples.size())) / 2);
-    const auto length = static_cast<double>(half);
-    const double first = std::reduce(samples.begin(), samples.begin() + half) / length;
-    const double second = std::reduce(samples.begin() + half, samples.begin() + 2 * half) / length;
-    slope_ = (second - first) / length;
-    start_ = first - slope_ * (length - 1) / 2;
+    const auto count = static_cast<size_t>(
+        std::min(kFittedS * sample_rate_hz, static_cast<double>(samples.size())));
+    // Derivatives by time, in radians of the corner.
+    std::array<double, 4> input = CubicAtStart(absl::MakeConstSpan(samples).first(count));
+    for (size_t order = 1; order < input.size(); ++order)
+      input[order] /= std::pow(2 * gain_, order);
+    for (Section& section : sections_) {
+      std::array<double, 6> low = {};
+      for (size_t order = input.size(); order-- > 0;)
+        low[order] = input[order] - section.damping * low[order + 1] - low[order + 2];
+      section.low = low[0] - gain_ * low[1];
+      section.band = low[1] - gain_ * low[2];
+      input = {low[2], low[3], 0, 0};
+    }
   }
 
   double Next(double value) {
-    value -= start_ + slope_ * index_++;
     for (Section& section : sections_) {
       value = (value - (section.damping + gain_) * section.band - section.low) /
               (1 + gain_ * (section.damping + gain_));
@@ -52,9 +86,6 @@ class HighPass {
   };
 
   double gain_;
-  double start_ = 0;
-  double slope_ = 0;
-  double index_ = 0;
   std::array<Section, 2> sections_ = {{{1.8477590650225735}, {0.7653668647301796}}};
 };
 
@@ -68,7 +99,7 @@ void RemoveMean(std::vector<double>& samples) {
 
 bool RemoveDominantMains(std::vector<double>& samples, double sample_rate_hz) {
   if (sample_rate_hz < kLowestRateHz ||
-      static_cast<double>(samples.size()) < kStartS * sample_rate_hz)
+      static_cast<double>(samples.size()) < kShortestS * sample_rate_hz)
     return false;
   HighPass filter(samples, sample_rate_hz);
   HighPass trial = filter;

@@ -58,12 +58,37 @@ std::optional<ColumnUnit> ParseUnit(absl::string_view text) {
   return std::nullopt;
 }
 
+// The first word of the last bracket that starts with a unit, as in "U (mV DC) - Dev1 (ai0)".
+std::optional<ColumnUnit> UnitInBrackets(absl::string_view name) {
+  std::optional<ColumnUnit> found;
+  for (size_t open = name.find_first_of("(["); open != absl::string_view::npos;
+       open = name.find_first_of("([", open + 1)) {
+    const absl::string_view inside = absl::StripLeadingAsciiWhitespace(name.substr(open + 1));
+    if (const auto unit = ParseUnit(inside.substr(0, inside.find_first_of(" ,)]")))) found = unit;
+  }
+  return found;
+}
+
+// As in "timeMs" and "UmV".
+std::optional<ColumnUnit> UnitAfterQuantity(absl::string_view name) {
+  for (const auto& [quantity, kind] : {std::pair{"time", Kind::kSeconds},
+                                       {"t", Kind::kSeconds},
+                                       {"voltage", Kind::kVolts},
+                                       {"u", Kind::kVolts},
+                                       {"v", Kind::kVolts},
+                                       {"current", Kind::kAmperes}}) {
+    absl::string_view rest = name;
+    const std::optional<ColumnUnit> unit =
+        absl::ConsumePrefix(&rest, quantity) ? ParseUnit(rest) : std::nullopt;
+    if (unit && unit->kind == kind) return unit;
+  }
+  return std::nullopt;
+}
+
 // As in "CH1 (mV)", "time_us", "C1 in V", "U/mV", "CH1V" and SPICE's "I(R1)".
 std::optional<ColumnUnit> UnitInName(const std::string& name) {
   const std::string lower = absl::AsciiStrToLower(name);
-  const size_t open = lower.find_last_of("([");
-  std::optional<ColumnUnit> bracketed;
-  if (open != std::string::npos) bracketed = ParseUnit(lower.substr(open));
+  const std::optional<ColumnUnit> bracketed = UnitInBrackets(lower);
   // A node may be called "a" or "s".
   for (const auto& [start, kind] :
        {std::pair{"v(", Kind::kVolts}, {"i(", Kind::kAmperes}, {"ix(", Kind::kAmperes}}) {
@@ -77,9 +102,13 @@ std::optional<ColumnUnit> UnitInName(const std::string& name) {
   const std::string ending = lower.substr(last + 1);
   // "Channel A" is no current.
   const bool says_current = absl::StrContains(lower, "current") || lower.starts_with("i_") ||
-                            lower.starts_with("i/") || lower.ends_with("in a");
+                            lower.starts_with("i/") || lower.ends_with("in a") ||
+                            (Key(lower).size() == 4 && lower.starts_with("ch") && last == 2 &&
+                             absl::ascii_isdigit(lower[2]));
   if (ending == "a" && !says_current) return std::nullopt;
-  return ending == "amp" ? std::nullopt : ParseUnit(ending);
+  if (ending == "amp") return std::nullopt;
+  const std::optional<ColumnUnit> unit = ParseUnit(ending);
+  return unit ? unit : UnitAfterQuantity(lower);
 }
 
 // "CH1:1e-9" or "= 2,5 ns", with any unit from the key's brackets or the next cell.
@@ -111,7 +140,7 @@ TextHeading::TextHeading(std::vector<Row> above, const std::vector<Row>& beside,
     return cell.find_first_not_of("-=") != std::string::npos;
   };
   const auto is_unit = [](const std::string& cell) {
-    return ParseUnit(cell) || IsOneOf(Key(cell), {"sequence", ""});
+    return ParseUnit(cell) || cell.find_first_of("([") == 0 || IsOneOf(Key(cell), {"sequence", ""});
   };
   // A ruled line under the names is no row of its own.
   size_t end = rows_above_;
@@ -134,7 +163,8 @@ std::vector<std::string> TextHeading::NamesOf(size_t column) const {
   for (size_t row = 0; row < rows_above_; ++row) {
     const std::string cell = Cell(row, column);
     if (Key(cell).starts_with("ch") &&
-        IsOneOf(Key(Cell(row, 0)), {"channeldata", "source", "channel"}) && column > 0)
+        IsOneOf(Key(Cell(row, 0)), {"channeldata", "source", "channel"}) &&
+        std::ranges::count(rows_[row], Cell(row, 0)) == 1 && column > 0)
       names.push_back(cell);
   }
   const std::string name = names_row_ ? Cell(*names_row_, column) : "";
@@ -163,31 +193,50 @@ bool TextHeading::IsChannel(size_t column) const {
 }
 
 std::optional<ColumnUnit> TextHeading::UnitOf(size_t column) const {
-  if (const auto unit = units_row_ ? ParseUnit(Cell(*units_row_, column)) : std::nullopt)
-    return unit;
+  const std::string stated = units_row_ ? Cell(*units_row_, column) : "";
+  for (const std::optional<ColumnUnit>& unit : {ParseUnit(stated), UnitInBrackets(stated)}) {
+    if (unit) return unit;
+  }
   const std::string name = names_row_ ? Cell(*names_row_, column) : "";
   if (IsOneOf(Key(name), {"frequency", "freq"})) return ColumnUnit{};
   return UnitInName(name);
 }
 
+std::optional<std::string> TextHeading::UnknownUnitOf(size_t column) const {
+  if (UnitOf(column)) return std::nullopt;
+  const std::string stated = units_row_ ? Cell(*units_row_, column) : "";
+  if (stated.find_first_of("([") == 0) return stated;
+  const std::string name = names_row_ ? Cell(*names_row_, column) : "";
+  const std::string bracket = name.substr(std::min(name.find_first_of("(["), name.size()));
+  // A channel's bracket may as well hold a remark, such as "(LISN)".
+  const bool may_be_unit = std::ranges::any_of(bracket, [](char letter) {
+    return letter == 'V' || !absl::ascii_isascii(static_cast<unsigned char>(letter));
+  });
+  if (may_be_unit || (IsTime(column) && !bracket.empty())) return name;
+  return std::nullopt;
+}
+
 std::optional<ColumnUnit> TextHeading::VerticalUnit(size_t column, size_t channel) const {
   for (size_t row = 0; row < rows_.size(); ++row) {
-    // Each channel may have its own block of settings, so the nearest to the left is its own.
-    for (size_t at = column + 1; at-- > 0;) {
-      if (!IsOneOf(Key(Cell(row, at)),
-                   {"verticalunits", "verticalunit", "yunits", "yunit", "unit", "units"}))
-        continue;
-      const std::string cell = row < rows_above_ && at < column && !Cell(row, column).empty()
-                                   ? Cell(row, column)
-                                   : Cell(row, at + 1);
-      const std::vector<std::string> words = absl::StrSplit(cell, ' ', absl::SkipEmpty());
-      if (words.empty()) continue;
-      const std::string& word = absl::StrContains(words.front(), ':') && channel < words.size() &&
-                                        absl::StrContains(words[channel], ':')
-                                    ? words[channel]
-                                    : words.back();
-      return ParseUnit(word.substr(word.find(':') + 1));
+    std::vector<size_t> keys;
+    for (size_t at = 0; at < rows_[row].size(); ++at) {
+      if (IsOneOf(Key(Cell(row, at)),
+                  {"verticalunits", "verticalunit", "yunits", "yunit", "unit", "units"}))
+        keys.push_back(at);
     }
+    if (keys.empty()) continue;
+    // Each channel may have its own block of settings, or all may share one.
+    const size_t at = keys[std::min(channel, keys.size() - 1)];
+    const bool stands_above =
+        keys.size() == 1 && row < rows_above_ && at < column && !Cell(row, column).empty();
+    const std::string cell = Cell(row, stands_above ? column : at + 1);
+    const std::vector<std::string> words = absl::StrSplit(cell, ' ', absl::SkipEmpty());
+    if (words.empty()) continue;
+    const std::string& word = absl::StrContains(words.front(), ':') && channel < words.size() &&
+                                      absl::StrContains(words[channel], ':')
+                                  ? words[channel]
+                                  : words.back();
+    return ParseUnit(word.substr(word.find(':') + 1));
   }
   return std::nullopt;
 }

@@ -34,6 +34,8 @@ class TextHeading {
 
   /// From the column's heading. kOther is a unit that no waveform has, such as dBm or Hz.
   std::optional<ColumnUnit> UnitOf(size_t column) const;
+  /// The heading, if it seems to state a unit that UnitOf() does not know.
+  std::optional<std::string> UnknownUnitOf(size_t column) const;
   /// From a setting such as "Vertical Units". `channel` counts the value columns from 0.
   std::optional<ColumnUnit> VerticalUnit(size_t column, size_t channel) const;
   std::optional<ColumnUnit> HorizontalUnit() const;

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "base/status.h"
 
 namespace emiscan::sdr {
@@ -35,6 +36,29 @@ bool IsOneColumnWithCommas(absl::string_view end) {
         cells[0] == "-0" || (cells.size() == 2 && cells[1].size() > 1 && cells[1][0] == '0');
   }
   return has_evidence;
+}
+
+// Commas between whole numbers may be decimal marks, unless each number has a heading of its own or
+// the first counts up.
+absl::Status CheckCommasSeparate(const TextLayout& layout) {
+  const size_t width = layout.columns.size();
+  if (layout.dialect.separator != ',' || width % 2 == 1 || width != layout.width)
+    return absl::OkStatus();
+  for (const TextHeading::Row& row : layout.first_rows) {
+    for (size_t cell = 0; cell < std::min(width, row.size()); ++cell) {
+      if (row[cell].find_first_not_of(cell % 2 == 0 ? "+-0123456789" : "0123456789") !=
+          std::string::npos)
+        return absl::OkStatus();
+    }
+  }
+  const auto start = absl::MakeConstSpan(layout.first_values.front()).subspan(0, 8);
+  const bool rises =
+      std::adjacent_find(start.begin(), start.end(), std::greater_equal()) == start.end();
+  if (rises || (!layout.above.empty() && layout.above.back().size() >= width))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "its commas may be decimal marks or may separate whole numbers; save it with decimal points, "
+      "or give each column a heading");
 }
 
 // A number, or a failed try at one, such as "1,250.5", "(3)", "5 mV" or "NaN". Not a date or a
@@ -81,6 +105,9 @@ Shape ShapeAtEnd(absl::string_view end, Dialect dialect) {
 // Where blanks separate the columns, a unit in brackets and a comment mark are no columns.
 TextHeading::Row HeadingRow(absl::Span<const absl::string_view> cells, Dialect dialect) {
   TextHeading::Row row;
+  // ngspice lines its headings up with blanks over columns that have tabs.
+  if (dialect.separator == '\t' && cells.size() == 1 && absl::StartsWith(cells[0], "Index  "))
+    return absl::StrSplit(cells[0], ' ', absl::SkipEmpty());
   for (const absl::string_view written : cells) {
     const std::string cell = PlainHeading(written);
     const bool is_bracketed = cell.find_first_of("([") == 0;
@@ -145,6 +172,8 @@ absl::Status BadLine(size_t line, absl::string_view text, absl::string_view faul
                                                  "'); mend that line, or export the file again"));
 }
 
+bool IsStepAnnouncement(absl::string_view row) { return absl::StartsWith(row, "Step Information"); }
+
 size_t FilledWidth(absl::Span<const absl::string_view> cells) {
   size_t width = cells.size();
   while (width > 0 && cells[width - 1].empty()) --width;
@@ -167,6 +196,7 @@ absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text) {
   bool more = reader.Next();
   size_t last_heading_line = 0;
   for (size_t bytes = 0; more && !StartsData(reader, shape); more = reader.Next()) {
+    if (IsStepAnnouncement(reader.text())) continue;
     bytes += reader.text().size();
     if (layout.above.size() == kMostHeadingRows || bytes > kMostHeadingBytes) {
       return absl::InvalidArgumentError(
@@ -196,6 +226,7 @@ absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text) {
         layout.first_values[index].push_back(*value);
     }
   }
+  EMISCAN_RETURN_IF_ERROR(CheckCommasSeparate(layout));
   return layout;
 }
 

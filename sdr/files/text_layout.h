@@ -30,6 +30,9 @@ absl::StatusOr<TextLayout> FindTextLayout(absl::string_view text);
 
 absl::Status BadLine(size_t line, absl::string_view text, absl::string_view fault);
 
+/// LTspice writes one before each run of a sweep.
+bool IsStepAnnouncement(absl::string_view row);
+
 /// One more than the index of the last cell that is not empty.
 size_t FilledWidth(absl::Span<const absl::string_view> cells);
 

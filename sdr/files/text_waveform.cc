@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "base/text/decode.h"
@@ -95,11 +94,10 @@ absl::StatusOr<Roles> FindRoles(const TextLayout& layout, const TextHeading& hea
   const std::optional<size_t> time = FindTime(layout, heading, roles.is_index);
   if (time) roles.time = layout.columns[*time];
   if (roles.time && !roles.is_index) {
-    const std::vector<std::string> names = heading.NamesOf(*roles.time);
-    if (!heading.UnitOf(*roles.time) && heading.IsTime(*roles.time) &&
-        names.front() != names.back()) {
+    const std::optional<std::string> unknown = heading.UnknownUnitOf(*roles.time);
+    if (unknown && !horizontal) {
       return absl::InvalidArgumentError(absl::StrCat(
-          "the unit of '", names.front(), "' is not known; write it as s, ms, us, ns or ps"));
+          "the unit of '", *unknown, "' is not known; write it as s, ms, us, ns or ps"));
     }
     roles.time_scale =
         heading.UnitOf(*roles.time).value_or(horizontal.value_or(ColumnUnit())).scale;
@@ -129,10 +127,8 @@ absl::Status BadRow(const RowReader& reader, absl::string_view fault) {
   return BadLine(reader.line(), reader.text(), fault);
 }
 
-// LTspice announces each step of a sweep, and other programs repeat their heading.
 bool IsRepeatedHeading(const TextLayout& layout, absl::string_view row) {
-  return absl::StartsWith(row, "Step Information") ||
-         std::ranges::count(layout.above_texts, row) > 0;
+  return IsStepAnnouncement(row) || std::ranges::count(layout.above_texts, row) > 0;
 }
 
 absl::Status ReadRows(absl::string_view text, const TextLayout& layout, const Roles& roles,
@@ -235,9 +231,14 @@ absl::Status Interpret(std::string bytes, const RecordingOptions& options, Wavef
     EMISCAN_RETURN_IF_ERROR(IndicesToTimes(
         options.sample_rate_hz ? options.sample_rate_hz : waveform.sample_rate_hz, waveform));
   }
-  const std::optional<ColumnUnit> unit = heading.UnitOf(cell);
-  return SetUnit(unit ? unit : heading.VerticalUnit(cell, channel), roles.time && !roles.is_index,
-                 waveform);
+  std::optional<ColumnUnit> unit = heading.UnitOf(cell);
+  if (!unit) unit = heading.VerticalUnit(cell, channel);
+  if (const auto unknown = heading.UnknownUnitOf(cell); unknown && !unit && !options.scale) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the unit of '", *unknown,
+        "' is not known; write it as V, mV or A, or give the volts of one unit with --scale"));
+  }
+  return SetUnit(unit, roles.time && !roles.is_index, waveform);
 }
 
 }  // namespace

@@ -36,20 +36,35 @@ double RoundestRateHz(double step_s, double relative_error) {
   return 1 / step_s;
 }
 
-}  // namespace
+// What the last digit of the largest stamp is worth.
+double LastDigitS(absl::Span<const double> time_s, int digits) {
+  const double largest_s = std::max(std::abs(time_s.front()), std::abs(time_s.back()));
+  return std::pow(10.0, std::floor(std::log10(largest_s * (1 + 1e-12))) + 1 - digits);
+}
 
-std::vector<size_t> FindSkips(absl::Span<const double> time_s) {
+// Absent if the steps differ in other ways too, by more than `rounding_s`.
+std::optional<std::vector<size_t>> LongSteps(absl::Span<const double> time_s, double rounding_s) {
   const double usual_s = StepQuantileS(time_s, 0.5, -1);
   std::vector<size_t> skips;
   bool has_short_step = false;
   for (size_t at = 1; at < time_s.size(); ++at) {
     const double step_s = time_s[at] - time_s[at - 1];
-    has_short_step |= step_s < 0.7 * usual_s;
-    if (step_s > 1.6 * usual_s) skips.push_back(at);
+    has_short_step |= step_s < 0.7 * usual_s - rounding_s;
+    if (step_s > 1.6 * (usual_s + rounding_s)) skips.push_back(at);
   }
-  // Rounding and a simulator's step control make short steps as well as long ones.
-  if (usual_s <= 0 || has_short_step || skips.size() > 1 + time_s.size() / 50) return {};
+  // A simulator's step control makes short steps as well as long ones.
+  if (usual_s + rounding_s <= 0 || has_short_step || skips.size() > 1 + time_s.size() / 50)
+    return std::nullopt;
   return skips;
+}
+
+}  // namespace
+
+std::vector<size_t> FindSkips(absl::Span<const double> time_s, int digits) {
+  if (time_s.empty()) return {};
+  // Stamps that are exact show a single missing row; rounded ones only a longer gap.
+  if (auto skips = LongSteps(time_s, 0)) return *std::move(skips);
+  return LongSteps(time_s, LastDigitS(time_s, digits)).value_or(std::vector<size_t>());
 }
 
 std::optional<double> EvenRateHz(absl::Span<const double> time_s, int digits) {
@@ -75,14 +90,15 @@ std::optional<double> EvenRateHz(absl::Span<const double> time_s, int digits) {
   }
 
   const double largest_s = std::max(std::abs(time_s.front()), std::abs(time_s.back()));
-  const double last_digit_s =
-      std::pow(10.0, std::floor(std::log10(largest_s * (1 - 1e-12))) + 1 - digits);
   // Instruments often work out their stamps in single precision.
-  const double rounding_s = 0.75 * last_digit_s + std::min(1.2e-7 * largest_s, 2 * rough_step_s);
+  const double rounding_s =
+      0.75 * LastDigitS(time_s, digits) + std::min(1.2e-7 * largest_s, 2 * rough_step_s);
   if (worst_s > rounding_s + 0.005 * rough_step_s || worst_s > duration_s / 10) return std::nullopt;
   return RoundestRateHz(rough_step_s + tilt_s, worst_s / duration_s + 1e-12);
 }
 
 double ShortStepS(absl::Span<const double> time_s) { return StepQuantileS(time_s, 0.02, 0); }
+
+double UsualStepS(absl::Span<const double> time_s) { return StepQuantileS(time_s, 0.5, 0); }
 
 }  // namespace emiscan::sdr

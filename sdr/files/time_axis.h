@@ -10,7 +10,7 @@ namespace emiscan::sdr {
 
 /// The indices at which evenly spaced stamps skip ahead, as where rows are missing. Empty for
 /// stamps that are uneven throughout.
-std::vector<size_t> FindSkips(absl::Span<const double> time_s);
+std::vector<size_t> FindSkips(absl::Span<const double> time_s, int digits);
 
 /// The sample rate, if the ascending stamps are even to within their rounding; it is then the
 /// roundest number that fits them. `digits` is how many significant digits they were written with.
@@ -18,5 +18,7 @@ std::optional<double> EvenRateHz(absl::Span<const double> time_s, int digits);
 
 /// The length that 2 % of the steps are under: how fine a detail uneven stamps can hold.
 double ShortStepS(absl::Span<const double> time_s);
+/// The median.
+double UsualStepS(absl::Span<const double> time_s);
 
 }  // namespace emiscan::sdr

@@ -204,8 +204,10 @@ absl::StatusOr<std::unique_ptr<Source>> OpenWav(const std::string& name,
   if (layout.channels == 2 && options.column.empty()) {
     layout.channels = 1;
     layout.datatype.is_complex = true;
-    layout.captures[0].tuning.center_hz =
-        center_hz.value_or(FactsInName(name).center_hz.value_or(0));
+    const double named_hz = FactsInName(name).center_hz.value_or(0);
+    // The chunk has only 32 bits for it.
+    if (center_hz == std::fmod(named_hz, kWrapBytes)) center_hz.reset();
+    layout.captures[0].tuning.center_hz = center_hz.value_or(named_hz);
   }
   const bool is_small = bytes->size_bytes().value_or(kToTheEnd) <= kSmallWavBytes;
   std::unique_ptr<ByteStream> samples =

@@ -157,7 +157,6 @@ absl::StatusOr<std::unique_ptr<Source>> OpenWaveform(Waveform waveform,
     longest = std::max<uint64_t>(longest, run.values.size());
   }
   info.total_samples = total;
-  if (longest < total) info.longest_run_samples = longest;
   info.description = DescribeWaveform(waveform, samples, options, longest);
   return std::make_unique<WaveformSource>(std::move(samples), std::move(info),
                                           waveform.clipped_values);

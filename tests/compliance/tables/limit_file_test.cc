@@ -120,5 +120,12 @@ TEST(LimitFileTest, ADamagedFileIsRefusedOrGivesSoundSegments) {
   }
 }
 
+TEST(LimitFileTest, NoLineIsLostUnseen) {
+  EXPECT_FALSE(Load("MHz,QP (dBuV),Mittelwert (dBuV)\n1,56,46*\n5,56,46*\n").ok());
+  EXPECT_FALSE(Load("MHz,Max (dBuV),AV (dBuV)\n1,56,46\n5,56,46\n").ok());
+  EXPECT_TRUE(IsError(Load("MHz,QP (dBuV),AV (dBuV)\n1,56,46\n2,56,46\n3,56,\n4,56,46\n5,56,46\n"),
+                      kBadLimit, "line 4"));
+}
+
 }  // namespace
 }  // namespace emiscan::compliance

@@ -157,5 +157,13 @@ TEST(TransducerTest, ReadsFilesFromRealInstruments) {
   EXPECT_TRUE(IsError(Factor(text("lisn_S11_L.CSV")), kRefused, "--table-unit"));
 }
 
+TEST(TransducerTest, RefusesAHeadingThatMayMeanAnotherSignOrUnit) {
+  for (const char* heading : {"Transfer Impedance (dB)", "dB re 1 ohm", "dB(V/A)", "dB?",
+                              "AF dB(1/Ωm)", "dB/Ohm m", "dB per meter", "Preamp (dB)"}) {
+    EXPECT_FALSE(Factor("MHz," + std::string(heading) + "\n1,10\n2,10\n").ok()) << heading;
+  }
+  EXPECT_TRUE(IsError(Path("MHz,S11 (dB)\n1,-20\n2,-20\n"), kRefused, "reflection"));
+}
+
 }  // namespace
 }  // namespace emiscan::compliance

@@ -100,6 +100,9 @@ TEST(RawTest, NamesTellTheFormat) {
       {"fsk.sr21M.fc32", "cf32", 21e6, 0},
       {"x_868MHz_2.4Msps.CS16", "ci16", 2.4e6, 868e6},
       {"x_2M.cs8", "ci8", 0, 0},
+      {"HackRF-20240101_120000-433_92MHz-2_4MSps-take.complex16s", "ci8", 2.4e6, 433.92e6},
+      {"x_433,92MHz_2Msps.cu8", "cu8", 2e6, 433.92e6},
+      {"dut_3m_1024k.cu8", "cu8", 0, 0},
       {"x_100MHz_2MHz.bin", "", 0, 0}};
   for (const auto& [name, datatype, rate_hz, center_hz] : cases) {
     const NameFacts facts = FactsInName(name);
@@ -108,6 +111,19 @@ TEST(RawTest, NamesTellTheFormat) {
     EXPECT_NEAR(facts.center_hz.value_or(0), center_hz, 1e-3) << name;
   }
   EXPECT_TRUE(IsError(ReadRecording("a.bin", "\x80\x81\x7f\x80"), kInvalidFile, "--datatype"));
+}
+
+TEST(RawTest, FloatsClipFarFromTheCentreToo) {
+  for (const double amplitude : {1.0, 1.2}) {
+    std::vector<float> values;
+    for (int index = 0; index < 1000; ++index) {
+      const std::complex<double> value = std::polar(amplitude, 1.9 * index);
+      for (const double part : {value.real(), value.imag()})
+        values.push_back(static_cast<float>(std::clamp(part, -1.0, 1.0)));
+    }
+    EXPECT_EQ(ReadRecording("a.cf32", BytesOf(values), AtRate(1e5))->clipped_values > 0,
+              amplitude > 1);
+  }
 }
 
 TEST(RawTest, FlagsOverrideSkipAndSwap) {
@@ -195,6 +211,11 @@ TEST(WavTest, TheCentreComesFromAuxiOrTheName) {
             3e9);
   EXPECT_EQ(center_hz(Chunk("auxi", xml)), 7.1e6);
   EXPECT_EQ(center_hz(""), 5e6);
+  const std::string wrapped =
+      Chunk("auxi", std::string(32, '\1') + BytesOf<uint32_t>({1'505'032'704}));
+  EXPECT_EQ(ReadRecording("a_5800MHz.wav", Wav(WavFormat(1, 2, 8), wrapped + Chunk("data", "ab")))
+                ->info.tuning.center_hz,
+            5.8e9);
 }
 
 std::string Tar(const std::vector<std::pair<std::string, std::string>>& members) {

@@ -127,6 +127,12 @@ TEST(TextWaveformTest, ReadsWhatScriptsAndSpreadsheetsWrite) {
   ExpectTheTone("blanks", "# Time (ns) Voltage (V)\n" + Rows([](int, double s, double v) {
                             return StrFormat("%.0f %f\n", s * 1e9, v);
                           }));
+  for (const char* heading :
+       {"timeMs,voltageMv\n", "t {ms},U {mV}\n", "t (ms),U (mV DC) - Dev1\n"}) {
+    ExpectTheTone(heading, heading + Rows([](int, double s, double v) {
+                             return StrFormat("%f,%f\n", s * 1e3, v * 1e3);
+                           }));
+  }
   ExpectTheTone("values alone", Rows(kValueAlone), AtRate(10e6));
   ExpectTheTone("values with commas", WithCommas(Rows(kValueAlone)), AtRate(10e6));
   ExpectTheTone("an index", Rows(kIndexAndValue), AtRate(10e6));
@@ -143,7 +149,11 @@ TEST(TextWaveformTest, TellsCurrentsAndCodesFromVolts) {
   const RowWriter two = [](int, double s, double v) { return StrFormat("%e,%f,%f\n", s, v, v); };
   for (const char* heading :
        {"Vertical Units,V,A\nTIME,CH1,CH2\n", "time,V(a),I(L1)\n",
-        "Vertical Units,CH1:V CH2:A\nSecond,Value,Value\n", "t,U (V),I (A)\n"}) {
+        "Vertical Units,CH1:V CH2:A\nSecond,Value,Value\n", "t,U (V),I (A)\n",
+        "Time(s),CH1V,CH2A\n", "Vertical Units,V,,Vertical Units,A\nTIME,CH1,CH2\n",
+        "time,V(a),I(L1)\nStep Information: R=1\n",
+        "XUnits:,second,second\nYUnits:,Volt,Ampere\nTime Tags (Channel 1),Channel 1,Channel "
+        "2\n"}) {
     EXPECT_EQ(ReadRecording("a.csv", heading + Rows(two))->info.tuning.unit, dsp::LevelUnit::kDbuv)
         << heading;
     EXPECT_EQ(ReadRecording("a.csv", heading + Rows(two), InColumn("2"))->info.tuning.unit,
@@ -168,6 +178,19 @@ TEST(TextWaveformTest, StampsWithTooFewDigitsAreStillEven) {
     EXPECT_NEAR(recording.info.sample_rate_hz, 62.5e6, digits == 2 ? 62.5e3 : 1e-3) << digits;
     EXPECT_EQ(recording.runs.at(0).size(), 5000) << digits;
   }
+}
+
+TEST(TextWaveformTest, RoundedStampsHideNeitherTheRateNorAGap) {
+  std::string from_a_decade;
+  std::string gapped;
+  for (int index = 0; index < 5000; ++index) {
+    from_a_decade += StrFormat("%.9f,%f\n", -1e-3 + index / 80e6, std::sin(index));
+    gapped +=
+        StrFormat("%.8f,%f\n", (index < 2000 ? index : index + 900) / 62.5e6, std::sin(index));
+  }
+  EXPECT_EQ(ReadRecording("a.csv", from_a_decade)->info.sample_rate_hz, 80e6);
+  EXPECT_THAT(ReadRecording("a.csv", gapped)->boundaries,
+              ElementsAre(Boundary::kNone, Boundary::kGap));
 }
 
 TEST(TextWaveformTest, MissingRowsAreAGapAndSegmentsAreNot) {
@@ -210,6 +233,12 @@ TEST(TextWaveformTest, ADamagedColumnOrFirstRowIsNeverPassedOver) {
 }
 
 TEST(TextWaveformTest, RefusesWhatItCannotKnow) {
+  EXPECT_TRUE(IsError(ReadRecording("a.csv", "t,A\n(мс),(мВ)\n" + Rows(kTimeAndValue)), kBadFile,
+                      "'(мс)'"));
+  EXPECT_TRUE(
+      IsError(ReadRecording("a.csv", "t,U (mVpp)\n" + Rows(kTimeAndValue)), kBadFile, "--scale"));
+  EXPECT_TRUE(IsError(ReadRecording("a.csv", "Volt\n3,31234\n3,29871\n3,30112\n", AtRate(1e6)),
+                      kBadFile, "decimal marks"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", "Time (min),U\n" + Rows(kTimeAndValue)), kBadFile,
                       "'Time (min)'"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", Rows(kValueAlone)), kBadFile, "--rate"));
@@ -238,6 +267,15 @@ TEST(SlowContentTest, MicrovoltsSurviveBesideDcOrMains) {
     EXPECT_LT(std::ranges::max(recording.runs[0]), 0.4);
     EXPECT_EQ(recording.caveats.size(), slow_hz > 0 ? 1 : 0);
   }
+}
+
+// The fourth-order high-pass leaves (50 / 1500)⁴ of 325 V, which is 0.4 mV.
+TEST(SlowContentTest, TheFilterStartsWithoutARing) {
+  std::string text;
+  for (int index = 0; index < 1000; ++index)
+    text += StrFormat("%.6e,%.12f\n", index / 1e6, 325 * std::cos(kTurn * 50 * index / 1e6));
+  ASSERT_OK_AND_ASSIGN(const Recording recording, ReadRecording("a.csv", text));
+  EXPECT_THAT(recording.runs[0], ::testing::Each(::testing::FloatNear(0, 5e-3)));
 }
 
 // A 1 MHz trapezoid of 12 V, on for 300 ns with 2 ns edges, by its corners and random points on its
@@ -281,6 +319,7 @@ TEST(ResamplingTest, SkipsTheStartOfEachStepAndFollowsTheSpan) {
                     options));
   EXPECT_NEAR(recording.info.sample_rate_hz, 8e6, 1e-3);
   EXPECT_THAT(recording.runs, ElementsAre(::testing::SizeIs(120), ::testing::SizeIs(120)));
+  EXPECT_THAT(recording.caveats.at(0).message, HasSubstr("reads over 1 dB low"));
   options.span = {30e6, 1e9};
   EXPECT_EQ(ReadRecording("a.txt", Trapezoids(20), options)->caveats.at(0).kind,
             dsp::CaveatKind::kNotCovered);
