@@ -20,6 +20,8 @@ constexpr double kLongClickS = 0.4;
 constexpr double kCombinationS = 0.6;
 constexpr double kInstantS = 10e-3;
 constexpr double kLongestInstantS = 20e-3;
+/// Above this, clicks are continuous disturbance.
+constexpr double kFastestRate = 30;
 constexpr double kSlowRate = 5;
 constexpr double kSlowThermostatRate = 1.5;
 /// Channels of one run differ by a filter's window, and runs in turn by a block of samples.
@@ -69,14 +71,19 @@ void CountPairs(Run run, ClickStandard standard, Tally& tally) {
 void CountLongClicks(Run run, Tally& tally) {
   int singles = 0;
   int doubles = 0;
-  for (size_t i = 0; i < run.size(); ++i) {
-    if (tally.counts[i] > 0 || run[i].duration_s > kLongClickS) continue;
-    if (singles < std::ssize(run) / 5) {
-      tally.counts[i] = 1;
-      ++singles;
-    } else if (run[i].pause_s > 0) {
-      tally.counts[i] = 2;
-      ++doubles;
+  // The fifth goes first to those that have no other excuse.
+  for (const bool intermittent : {false, true}) {
+    for (size_t i = 0; i < run.size(); ++i) {
+      if (tally.counts[i] > 0 || run[i].duration_s > kLongClickS ||
+          (run[i].pause_s > 0) != intermittent)
+        continue;
+      if (singles < std::ssize(run) / 5) {
+        tally.counts[i] = 1;
+        ++singles;
+      } else if (intermittent) {
+        tally.counts[i] = 2;
+        ++doubles;
+      }
     }
   }
   tally.Note(singles, "200 to 400 ms counted as one click, being no more than a fifth of all");
@@ -96,9 +103,9 @@ void CountCombinations(Run run, const ClickRules& rules, Tally& tally) {
       ++excused;
     }
   }
-  tally.Note(excused, is_denan
-                          ? "over 200 ms counted as one click, as they total at most 600 ms"
-                          : "a combination under 600 ms counted as one click, once a programme");
+  tally.Note(excused, is_denan ? "over 200 ms counted as one click, as they total at most 600 ms"
+                               : "a combination under 600 ms counted as one click, which holds "
+                                 "only if no two fell in one programme");
 }
 
 /// DENAN: more than two clicks in 2 s are continuous disturbance.
@@ -217,8 +224,10 @@ void CountAgainstLimit(const ClickChannel& channel, const ClickRules& rules, boo
   for (size_t i = 0; i < channel.disturbances.size(); ++i) {
     const Disturbance& disturbance = channel.disturbances[i];
     const int count = working.counted_clicks[i];
-    const bool is_over = count > 0 && (!channel.second_start_s || i >= first.size()) &&
-                         disturbance.excess_db > RelaxationDb(working.rate_per_minute);
+    const bool is_judged =
+        !channel.second_start_s || i >= first.size() || working.rate_per_minute > kFastestRate;
+    const bool is_over =
+        count > 0 && is_judged && disturbance.excess_db > RelaxationDb(working.rate_per_minute);
     working.over_click_limit.push_back(is_over);
     working.clicks_over += is_over ? count : 0;
     working.continuous_s += count == 0 ? disturbance.duration_s : 0;
@@ -264,7 +273,7 @@ ClickWorking JudgeChannel(const ClickChannel& channel, const ClickChannel& refer
   working.rate_per_minute = rate.per_minute;
   working.rate_frequency_hz = rate.frequency_hz;
   working.click_limit_db = channel.limit_db + RelaxationDb(rate.per_minute);
-  working.clicks_allowed = rate.events / 4;
+  working.clicks_allowed = rate.per_minute > kFastestRate ? 0 : rate.events / 4;
   CountAgainstLimit(channel, rules, allows_pairs, working);
   const char* instant = InstantException(channel.disturbances, rules, rate.per_minute);
   if (instant != nullptr) working.exceptions.emplace_back(instant);
@@ -315,7 +324,8 @@ size_t RateChannel(ClickStandard standard, const std::vector<double>& frequencie
 }
 
 double RelaxationDb(double rate_per_minute) {
-  return rate_per_minute < 0.2 ? 44 : std::max(0.0, 20 * std::log10(30 / rate_per_minute));
+  return rate_per_minute < 0.2 ? 44
+                               : std::max(0.0, 20 * std::log10(kFastestRate / rate_per_minute));
 }
 
 std::vector<ClickWorking> JudgeClicks(const std::vector<ClickChannel>& channels,

@@ -206,8 +206,11 @@ void DisturbanceTimer::CloseFinished() {
 }
 
 void DisturbanceTimer::Close(Group group) {
-  if (group.reading <= 1) return;
   Disturbance& disturbance = group.disturbance;
+  if (group.reading <= 1) {
+    if (disturbance.cut) unread_start_s_ = disturbance.start_s;
+    return;
+  }
   disturbance.excess_db = 20 * std::log10(group.reading);
   if (disturbance.pause_s <= 2 * group.second_pause_s) disturbance.first_burst_s.reset();
   disturbance.cut |= disturbance.start_s <= first_point_s_.value_or(0);

@@ -37,6 +37,9 @@ class DisturbanceTimer {
   double now_s() const { return now_s_; }
   /// How long a disturbance that is over the limit and still going has lasted; otherwise zero.
   double ongoing_s() const;
+  /// After Finish(): when a disturbance began that the end cut off before the meter reached the
+  /// limit.
+  std::optional<double> unread_start_s() const { return unread_start_s_; }
 
  private:
   struct Interval {
@@ -88,6 +91,7 @@ class DisturbanceTimer {
   /// Weak excursions since `start_s`, and their charge less the discharge up to `end_s`.
   std::optional<Excursion> weak_run_;
   std::deque<Group> groups_;
+  std::optional<double> unread_start_s_;
 
   std::deque<Interval> clippings_;
   std::deque<Interval> gaps_;

@@ -241,6 +241,14 @@ std::vector<dsp::Caveat> ClickTurn::Caveats() const {
                        "the recording is made of separate acquisitions, between which a click may "
                        "have been missed; record without a break"});
   }
+  for (const Channel& channel : channels_) {
+    if (!channel.timer || channel.timer->unread_start_s().value_or(HUGE_VAL) >= EndS()) continue;
+    caveats.push_back({dsp::CaveatKind::kInterrupted,
+                       absl::StrCat("the samples end during a disturbance at ",
+                                    FormatFrequency(channel.plan.frequency_hz),
+                                    " that the meter had no time to read; record for longer")});
+    break;
+  }
   if (disturbances_ >= kMostDisturbances) {
     caveats.push_back({dsp::CaveatKind::kInterrupted,
                        absl::StrCat("the run stopped at its limit of ", kMostDisturbances,

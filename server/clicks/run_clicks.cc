@@ -225,6 +225,13 @@ class ClickRun {
     while (!waiting.empty() && !context_.cancelled()) {
       const Plans plans = std::move(waiting.front());
       waiting.pop_front();
+      if (clicks_.whole_programme() && !turns_.empty()) {
+        AddCaveats({{dsp::CaveatKind::kNotCovered,
+                     absl::StrCat("one stream could not also cover ", ListOf(plans),
+                                  "; run the programme again with that as --frequency")}},
+                   done_);
+        continue;
+      }
       const absl::StatusOr<std::unique_ptr<sdr::Source>> source = Open(plans);
       if (!source.ok() && !absl::IsOutOfRange(source.status())) return source.status();
       if (source.ok() && std::ranges::all_of(plans, [&](const ChannelPlan& plan) {

@@ -59,6 +59,15 @@ std::string Recording(const TemporaryFolder& folder, double length_s,
          " --datatype ci16_le --rate 50kHz --center 500kHz --full-scale 100dBuV ";
 }
 
+TEST(Clicks, ADisturbanceThatTheEndCutsOffBarsAPass) {
+  const TemporaryFolder folder;
+  const std::string flags = "--frequency 503kHz --level 56dBuV --whole-programme";
+  EXPECT_EQ(RunLine("clicks " + Recording(folder, 3, {{2, 0.05, 59}}) + flags).exit_status, 0);
+  const ProgramRun cut = RunLine("clicks " + Recording(folder, 3, {{2.95, 1, 59}}) + flags);
+  EXPECT_EQ(cut.exit_status, 3);
+  EXPECT_THAT(cut.err, HasSubstr("end during a disturbance"));
+}
+
 TEST(Clicks, OneThermostatPassesAndTheOtherFailsOverGrpc) {
   ServerProcess server;
   const std::string flags = " --frequency 150kHz --frequency 500kHz --server " + server.address();
@@ -163,17 +172,20 @@ TEST(Clicks, ALiveRunStopsAtHopelessContinuousDisturbance) {
 using LiveClicks = VirtualRadioTest;
 
 TEST_F(LiveClicks, FrequenciesThatOneTuningCannotCoverAreMeasuredInTurn) {
-  const ClickTest run(absl::StrCat(
+  const std::string line = absl::StrCat(
       "clicks ", kVirtualSoapy, ",signal=tone/frequency:30MHz/level:75dBuV/duration:20ms/period:1s",
-      " --rate 240kHz --frequency 500kHz --frequency 30MHz --dwell 4s --whole-programme "
-      "--full-scale 100dBuV"));
+      " --rate 240kHz --frequency 500kHz --frequency 30MHz --dwell 4s --full-scale 100dBuV");
+  const ClickTest run(line);
   EXPECT_THAT(run.err, HasSubstr("in turn: 500 kHz; then 30 MHz"));
   EXPECT_THAT(run.working(1).reason(), HasSubstr("N is from the 0 at 500 kHz"));
   EXPECT_EQ(run.channel(1).turn(), 1);
   EXPECT_EQ(run.channel(0).disturbances_size(), 0);
   EXPECT_EQ(run.channel(1).disturbances_size(), 4);
   EXPECT_NEAR(run.channel(1).observed_s(), 4, 0.01);
-  EXPECT_EQ(run.exit_status, 0) << run.err;
+
+  const ClickTest programme(line + " --whole-programme");
+  EXPECT_EQ(programme.exit_status, 3);
+  EXPECT_THAT(programme.err, HasSubstr("could not also cover 30 MHz"));
 }
 
 TEST_F(LiveClicks, ARecordingOfSeveralTuningsGivesEachFrequencyItsOwn) {

@@ -45,6 +45,23 @@ TEST(ClickRules, LqFollowsTheRate) {
   EXPECT_EQ(Judge(Clicks(31, 0.1)).verdict, kFail);
 }
 
+TEST(ClickRules, AboveARateOf30NoClickIsAllowed) {
+  ClickChannel channel = Clicks(5, 15, 0.05, 5);
+  channel.full_time = true;
+  EXPECT_EQ(Judge(channel, {.switching_factor = 1, .switchings = 30}).verdict, kPass);
+  EXPECT_EQ(Judge(channel, {.switching_factor = 1, .switchings = 31}).verdict, kFail);
+}
+
+TEST(ClickRules, DenansFifthDoesNotDependOnOrder) {
+  for (const int intermittent : {0, 1}) {
+    ClickChannel channel = Clicks(1, 1, 0.05, 5);
+    channel.full_time = true;
+    channel.disturbances[0].duration_s = channel.disturbances[1].duration_s = 0.3;
+    channel.disturbances[intermittent].pause_s = 0.01;
+    EXPECT_EQ(Judge(channel, {kDenan, {Appliance::kThermostat}}).verdict, kPass);
+  }
+}
+
 TEST(ClickRules, AQuarterMayExceedLq) {
   for (const auto standard : {kCispr, kDenan}) {
     ClickChannel channel = Clicks(3, 19.99);
