@@ -26,6 +26,7 @@ constexpr double kGainMarginDb = 0.5;
 constexpr std::array<absl::string_view, 3> kColumns = {"frequency_hz", "gain_db",
                                                        "full_scale_dbuv"};
 constexpr absl::string_view kSerialPrefix = "# serial:";
+constexpr absl::string_view kInputPrefix = "# input:";
 
 /// A spreadsheet that separates by semicolons or tabs may write decimal commas.
 std::vector<std::string> CellsOf(absl::string_view line) {
@@ -95,6 +96,8 @@ absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text)
     if (absl::string_view first = cells.front(); first.substr(0, 1) == "#") {
       if (absl::ConsumePrefix(&first, kSerialPrefix)) {
         table.serial = std::string(absl::StripAsciiWhitespace(first));
+      } else if (absl::ConsumePrefix(&first, kInputPrefix)) {
+        table.input = std::string(absl::StripAsciiWhitespace(first));
       }
     } else if (!columns) {
       EMISCAN_ASSIGN_OR_RETURN(columns, FindColumns(cells));
@@ -117,6 +120,7 @@ absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text)
 
 std::string CalibrationTable::ToCsv() const {
   std::string text = serial.empty() ? "" : absl::StrFormat("%s %s\n", kSerialPrefix, serial);
+  if (!input.empty()) absl::StrAppendFormat(&text, "%s %s\n", kInputPrefix, input);
   absl::StrAppendFormat(&text, "%s,%s,%s\n", kColumns[0], kColumns[1], kColumns[2]);
   for (const auto& [gain_db, curve] : by_gain_) {
     for (const auto& [frequency_hz, full_scale_dbuv] : curve) {
@@ -126,7 +130,14 @@ std::string CalibrationTable::ToCsv() const {
   return text;
 }
 
-absl::Status CalibrationTable::CheckIsOf(const std::string& radio_serial) const {
+absl::Status CalibrationTable::CheckIsOf(const std::string& radio_serial,
+                                         const std::string& radio_input) const {
+  if (!input.empty() && input != radio_input) {
+    return absl::FailedPreconditionError(
+        absl::StrFormat("the calibration table is for '%s', not '%s'; give the same --channel, "
+                        "--antenna and --upconverter, or make another table",
+                        input, radio_input));
+  }
   if (serial.empty() || radio_serial.empty() || serial == radio_serial) return absl::OkStatus();
   return absl::FailedPreconditionError(
       absl::StrFormat("the calibration table is of the radio with serial %s, but this one is %s; "

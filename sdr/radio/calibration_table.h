@@ -27,8 +27,8 @@ class CalibrationTable {
   /// Replaces a point of the same frequency and gain.
   void Add(const CalibrationPoint& point);
 
-  /// Refuses a radio that is known to be another.
-  absl::Status CheckIsOf(const std::string& radio_serial) const;
+  /// Refuses a radio or an input that is known to be another.
+  absl::Status CheckIsOf(const std::string& radio_serial, const std::string& radio_input) const;
 
   /// These need a point.
   double lowest_gain_db() const { return by_gain_.begin()->first; }
@@ -41,6 +41,8 @@ class CalibrationTable {
 
   /// The radio that was calibrated; empty if the table does not say.
   std::string serial;
+  /// Likewise its Configuration::InputName().
+  std::string input;
 
  private:
   using Curve = std::map<double, double>;

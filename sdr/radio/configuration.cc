@@ -1,6 +1,8 @@
 #include "sdr/radio/configuration.h"
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/quantity.h"
 #include "base/status.h"
 
 namespace emiscan::sdr::radio {
@@ -16,6 +18,12 @@ absl::Status CheckWithin(const char* flag, std::optional<double> value, double l
 }
 
 }  // namespace
+
+std::string Configuration::InputName() const {
+  return absl::StrCat(
+      "channel ", device.channel, device.antenna.empty() ? "" : " antenna ", device.antenna,
+      upconverter_hz == 0 ? "" : " upconverter " + FormatFrequency(upconverter_hz, 4));
+}
 
 absl::Status Configuration::Validate() const {
   if (wanted.empty() && !center_hz) {

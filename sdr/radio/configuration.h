@@ -34,6 +34,8 @@ struct Configuration {
   std::optional<double> full_scale_dbuv = std::nullopt;
   std::optional<CalibrationTable> calibration = std::nullopt;
 
+  /// The channel, antenna and upconverter, on which a calibration depends.
+  std::string InputName() const;
   /// Finds what is wrong whatever the radio.
   absl::Status Validate() const;
 };

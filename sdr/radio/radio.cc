@@ -82,7 +82,7 @@ absl::Status Radio::ChooseGain() {
   const std::optional<double>& asked_db = configuration_.gain_db;
   if (asked_db) EMISCAN_RETURN_IF_ERROR(CheckGain(*asked_db));
   if (const std::optional<CalibrationTable>& table = configuration_.calibration) {
-    EMISCAN_RETURN_IF_ERROR(table->CheckIsOf(listing().serial));
+    EMISCAN_RETURN_IF_ERROR(table->CheckIsOf(listing().serial, configuration_.InputName()));
     capabilities_.lowest_gain_db = std::max(lowest_gain_db(), table->lowest_gain_db());
     capabilities_.highest_gain_db = std::min(highest_gain_db(), table->highest_gain_db());
   }

@@ -135,7 +135,8 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateRadio(const v1::CalibrateRequest&
       RadioConfigurationOf(request.source(), sdr::radio::Union(wanted), kCalibrationBand));
   configuration.full_scale_dbuv = 0;
   EMISCAN_ASSIGN_OR_RETURN(const auto radio, sdr::radio::Radio::Open(configuration));
-  EMISCAN_RETURN_IF_ERROR(table.CheckIsOf(radio->listing().serial));
+  EMISCAN_RETURN_IF_ERROR(table.CheckIsOf(radio->listing().serial, configuration.InputName()));
+  table.input = configuration.InputName();
   table.serial = radio->listing().serial;
   EMISCAN_ASSIGN_OR_RETURN(const std::vector<SweepStep> steps, CalibrationSteps(*radio, request));
 

@@ -23,6 +23,8 @@ constexpr double kLinearityToleranceDb = 0.5;
 constexpr double kSteadyCrestDb = 2;
 constexpr double kImpulsiveCrestDb = 36;
 constexpr double kStrongOverFloorDb = 20;
+/// The peak of plain noise stays under this, over its average.
+constexpr double kNoiseCrestDb = 15;
 
 double Median(std::vector<float> levels_db) {
   const auto middle = levels_db.begin() + std::ssize(levels_db) / 2;
@@ -34,14 +36,19 @@ struct Suspect {
   const MeasuredSegment* segment = nullptr;
   size_t bin = 0;
   Detector detector = Detector::kPeak;
+  /// Then its level is the median over the segment.
+  bool is_broadband = false;
 
   const dsp::Spectrum& spectrum() const { return segment->readings.spectrum; }
   double frequency_hz() const { return spectrum().frequency_hz[bin]; }
-  double level_db() const { return spectrum().trace_db(detector)[bin]; }
-  /// The same tuning and gain, for this frequency alone.
+  double level_db() const {
+    return is_broadband ? Median(spectrum().trace_db(detector))
+                        : spectrum().trace_db(detector)[bin];
+  }
+  /// The same tuning and gain, for its frequencies alone.
   SweepStep Step() const {
     SweepStep step = segment->step;
-    step.segment.ranges = {{frequency_hz(), frequency_hz()}};
+    if (!is_broadband) step.segment.ranges = {{frequency_hz(), frequency_hz()}};
     return step;
   }
 };
@@ -111,6 +118,8 @@ std::optional<Suspect> StrongestSignal(const MeasuredSegment& segment) {
   if (crest_db <= kSteadyCrestDb || average_db[bin] >= Median(average_db) + kStrongOverFloorDb) {
     return Suspect{&segment, bin, Detector::kAverage};
   }
+  if (Median(peak_db) - Median(average_db) > kNoiseCrestDb)
+    return Suspect{&segment, bin, Detector::kPeak, true};
   return std::nullopt;
 }
 
@@ -124,16 +133,24 @@ void Simplify(dsp::DetectorSet detectors, SweepOptions& options) {
 }
 
 void JudgeLinearity(const Suspect& suspect, const MeasuredSegment& second, CheckContext& context) {
+  const dsp::FrequencyRange range = sdr::radio::Hull(suspect.segment->step.segment.ranges);
+  if (second.report.clipped_values > 0) {
+    context.caveats.Add({dsp::CaveatKind::kNote,
+                         absl::StrFormat("the linearity of %s was not checked: the gain cannot be "
+                                         "lowered, and more clips; check it with a 6 dB attenuator",
+                                         sdr::radio::FormatRange(range)),
+                         range});
+    return;
+  }
   const double gain_change_db = second.report.tuned.gain_db - suspect.segment->report.tuned.gain_db;
   const double rise_db =
-      second.readings.spectrum.trace_db(suspect.detector).front() - suspect.level_db();
+      Median(second.readings.spectrum.trace_db(suspect.detector)) - suspect.level_db();
   v1::LinearityCheck& check = *context.details.add_linearity_checks();
   check.set_frequency_hz(suspect.frequency_hz());
   check.set_gain_change_db(gain_change_db);
   check.set_error_db(gain_change_db < 0 ? rise_db : -rise_db);
   check.set_linear(std::abs(rise_db) <= kLinearityToleranceDb);
   if (check.linear()) return;
-  const dsp::FrequencyRange range = sdr::radio::Hull(suspect.segment->step.segment.ranges);
   context.caveats.Add(
       {dsp::CaveatKind::kOverload,
        absl::StrFormat(
@@ -177,8 +194,10 @@ absl::Status CheckImages(const ScanJudge& judge, CheckContext context) {
 absl::Status CheckLinearity(CheckContext context) {
   std::vector<Suspect> suspects;
   std::vector<SweepStep> steps;
+  sdr::radio::Ranges unchecked;
   for (const MeasuredSegment& segment : context.segments) {
     const std::optional<Suspect> suspect = StrongestSignal(segment);
+    if (!suspect) unchecked.push_back(sdr::radio::Hull(segment.step.segment.ranges));
     if (!suspect || segment.report.clipped_values > 0) continue;
     suspects.push_back(*suspect);
     SweepStep& step = steps.emplace_back(suspect->Step());
@@ -188,9 +207,15 @@ absl::Status CheckLinearity(CheckContext context) {
                        ? step.gain_db - kLinearityStepDb
                        : std::min(step.gain_db + kLinearityStepDb, context.radio.highest_gain_db());
   }
-  if (steps.empty()) {
+  if (!unchecked.empty()) {
+    const dsp::FrequencyRange range = sdr::radio::Hull(sdr::radio::Union(unchecked));
     context.caveats.Add(
-        {dsp::CaveatKind::kNote, "no signal was strong enough for the linearity check"});
+        {dsp::CaveatKind::kNote,
+         absl::StrFormat(
+             "the linearity of %d of %d segments, within %s, was not checked: nothing there stands "
+             "out from noise; if that noise is the product's, check it with a 6 dB attenuator",
+             unchecked.size(), context.segments.size(), sdr::radio::FormatRange(range)),
+         range});
   }
   Simplify({Detector::kPeak, Detector::kAverage}, context.options);
   return Sweep(context.radio, steps, context.options, [&](const MeasuredSegment& second) {

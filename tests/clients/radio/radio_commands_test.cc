@@ -260,6 +260,20 @@ TEST_F(RadioScan, TheLinearityCheckFindsCompressionThatDoesNotClip) {
   EXPECT_NEAR(compressed.radio().linearity_checks(0).error_db(), 1 - 0.274, 0.02);
 }
 
+TEST_F(RadioScan, TheLinearityCheckCoversBroadbandPulsesAndNamesWhatItSkips) {
+  const std::string flags =
+      " --start 1MHz --stop 1.5MHz --dwell 0.2s --detectors pk,av --check-linearity";
+  const std::string motor = kRadio + ",signal=motor/level:72dBuV";
+  EXPECT_TRUE(Scan(motor + ",compression=-25" + flags).Warns(v1::Caveat::KIND_OVERLOAD, 1.2e6));
+  const Scan linear(motor + ",full_scale=130dBuV" + flags);
+  EXPECT_EQ(linear.exit_status, 0) << linear.err;
+  EXPECT_GT(linear.radio().linearity_checks_size(), 0);
+  EXPECT_THAT(Scan(kRadio + flags).err, HasSubstr("nothing there stands out"));
+  const Scan full(kRadio + Tone(1, "1.2MHz", 96) + flags);
+  EXPECT_EQ(full.exit_status, 0);
+  EXPECT_THAT(full.err, HasSubstr("the gain cannot be lowered"));
+}
+
 TEST_F(RadioScan, TheImageCheckMarksImagesAndSpursButNotCarriers) {
   const Scan scan(kVirtualRtl + Tone(1, "100.4MHz", 80) +
                   ",image=-30,spur=-60 --start 100MHz --stop 102MHz --dwell 20ms --detectors pk "
@@ -326,6 +340,10 @@ TEST_F(RadioScan, CalibratingByPromptSavesEachFrequencyAsItGoes) {
   EXPECT_EQ(run.exit_status, 2);
   EXPECT_THAT(run.err, HasSubstr("no steady carrier at 2 MHz"));
   EXPECT_THAT(ReadFile(table), ::testing::ContainsRegex("\n1000000,0,(100.0[01]|99.99)"));
+  EXPECT_THAT(Emiscan("scan " + kRadio +
+                      " --start 1MHz --stop 1MHz --upconverter 125MHz --calibration " + table)
+                  .err,
+              HasSubstr("not 'channel 0 upconverter 125 MHz'"));
 }
 
 TEST_F(RadioScan, AShortDwellIsInconclusive) {
