@@ -61,9 +61,12 @@ void IsolatedExcessWatch::Add(double end_s, const dsp::Spectrum& interval) {
   for (Line& line : run.lines) {
     const std::vector<float>& trace_db = interval.trace_db(JudgingDetector(line.line));
     run.broken |= trace_db.empty();
+    float highest_excess_db = NAN;
     for (size_t bin = 0; bin < trace_db.size(); ++bin) {
       line.bins[bin].Add(end_s, trace_db[bin]);
+      highest_excess_db = std::fmax(highest_excess_db, trace_db[bin] - line.bins[bin].limit_db);
     }
+    line.anywhere.Add(end_s, highest_excess_db);
   }
   run.end_s = end_s;
 }
@@ -77,6 +80,7 @@ std::vector<IsolatedExcess> IsolatedExcessWatch::Excesses() const {
       continue;
     }
     for (const Line& line : run.lines) {
+      if (!line.anywhere.isolated) continue;
       for (size_t bin = 0; bin < line.bins.size(); ++bin) {
         const BinState& state = line.bins[bin];
         if (state.count == 0 || !state.isolated || state.last_db > state.limit_db) continue;

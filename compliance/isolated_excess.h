@@ -56,6 +56,8 @@ class IsolatedExcessWatch {
   struct Line {
     dsp::Detector line;
     std::vector<BinState> bins;
+    /// Of the highest excess in any bin: an emission that hops is not isolated.
+    BinState anywhere = {};
   };
   struct Run {
     std::vector<double> frequency_hz;

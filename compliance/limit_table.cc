@@ -43,6 +43,12 @@ absl::Status CheckParameters(const LimitTable& table, const LimitParameters& par
   EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kImpedanceFlag, parameters.impedance_ohm));
   EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kPowerFlag, parameters.rated_power_w));
   EMISCAN_RETURN_IF_ERROR(CheckParameter(table, kInternalFlag, parameters.highest_internal_hz));
+  if (parameters.highest_internal_hz.value_or(HUGE_VAL) <
+      dsp::ParametersOf(dsp::Band::kA).start_hz) {
+    return absl::InvalidArgumentError(
+        "the highest internal frequency is under 9 kHz; write its unit, as in --highest-internal "
+        "400MHz");
+  }
   if (parameters.oscillators_hz.size() > kMostOscillators) {
     return absl::InvalidArgumentError(
         absl::StrCat("give at most ", kMostOscillators, " oscillator frequencies"));

@@ -58,6 +58,16 @@ void AppendRows(absl::Span<const Part> units, const Limit& limit, dsp::Detector 
   }
 }
 
+// A stand-in bounds one unit's level, but tells nothing of the spread.
+std::optional<dsp::Detector> MissingDetector(const Part& unit, const Limit& limit) {
+  for (const dsp::Detector line : limit.Lines()) {
+    for (const Margin& margin : MarginsAlong(unit.spectrum, limit, line, true)) {
+      if (margin.detector != JudgingDetector(line)) return JudgingDetector(line);
+    }
+  }
+  return std::nullopt;
+}
+
 std::string DescribeRow(const ProductionRow& row, size_t units) {
   return absl::StrFormat(
       "over %d units, mean + %.2f s is %.2f dB %s the %s limit between %s (mean margin %.2f dB, s "
@@ -95,6 +105,13 @@ absl::StatusOr<Production> JudgeProduction(absl::Span<const Part> units, const L
   for (const Part& unit : units) {
     EMISCAN_ASSIGN_OR_RETURN(const Judgement own,
                              Judge(unit.spectrum, unit.caveats, limit, options));
+    if (const std::optional<dsp::Detector> missing = MissingDetector(unit, limit)) {
+      judgement.reasons.push_back(
+          absl::StrCat(unit.label, ": the rule needs ", dsp::LongName(*missing),
+                       " readings throughout; scan it again without --detectors and --two-stage"));
+    }
+    if (own.verdict == Verdict::kFail)
+      judgement.notes.push_back(absl::StrCat(unit.label, " alone is over the limit"));
     if (own.complete) continue;
     for (const std::string& reason : own.reasons) {
       judgement.reasons.push_back(absl::StrCat(unit.label, ": ", reason));

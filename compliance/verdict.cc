@@ -67,6 +67,15 @@ dsp::Spectrum WithoutIsolated(dsp::Spectrum spectrum, absl::Span<const IsolatedE
   return spectrum;
 }
 
+// An excess that is isolated over one line may not be over a lower one, for which its detector may
+// have to stand in.
+dsp::Spectrum SpectrumForLine(const dsp::Spectrum& measured, const dsp::Spectrum& without_isolated,
+                              dsp::Detector line) {
+  dsp::Spectrum spectrum = measured;
+  spectrum.trace_db(JudgingDetector(line)) = without_isolated.trace_db(JudgingDetector(line));
+  return spectrum;
+}
+
 void DoubtByCaveats(absl::Span<const dsp::Caveat> caveats, std::vector<Margin>& margins) {
   for (const dsp::Caveat& caveat : caveats) {
     if (caveat.kind != dsp::CaveatKind::kOverload && caveat.kind != dsp::CaveatKind::kAmbient) {
@@ -157,7 +166,10 @@ std::vector<std::string> Compare(const dsp::Spectrum& measured,
   Lines lines;
   Ranges masked;
   for (const dsp::Detector line : limit.Lines()) {
-    lines.push_back(MarginsAlong(stepped, limit, line, IsSettled(caveats)));
+    std::optional<dsp::Spectrum> own;
+    if (!options.isolated.empty())
+      own = WithBinsAtSteps(SpectrumForLine(measured, spectrum, line), limit);
+    lines.push_back(MarginsAlong(own ? *own : stepped, limit, line, IsSettled(caveats)));
     DoubtByCaveats(caveats, lines.back());
     if (options.ambient == nullptr) continue;
     DoubtByAmbient(MarginsAlong(Regrid(*options.ambient, stepped), limit, line, true), lines.back(),

@@ -139,9 +139,13 @@ Axis LevelAxisFor(const std::vector<Curve>& curves, dsp::LevelUnit unit) {
 std::string ScanPlotSvg(const ScanReport& report) {
   const Axis x = FrequencyAxis(report.spectrum);
   const std::vector<Curve> curves = CurvesOf(report, x);
-  const std::string caption =
-      absl::StrCat(report.title, report.title.empty() ? "" : ": ", report.outcome,
-                   report.limit ? " against " + report.limit->id : "");
+  const Ranges& scope = report.judgement.scope;
+  const std::string caption = absl::StrCat(
+      report.title, report.title.empty() ? "" : ": ", report.outcome,
+      report.limit ? " against " + report.limit->id : "",
+      report.judgement.partial && !scope.empty()
+          ? ", " + FormatRanges({{scope.front().start_hz, scope.back().stop_hz}}) + " only"
+          : "");
   SvgPlot plot(caption, x, LevelAxisFor(curves, report.spectrum.unit));
   for (const Curve& curve : curves) {
     if (curve.is_limit) {

@@ -54,6 +54,10 @@ absl::StatusOr<std::shared_ptr<const v1::Result>> FindScan(const ResultFinder& f
     return absl::InvalidArgumentError(absl::StrCat(
         "result ", id, " holds a voltage that was lowered for its probe pair; name its two scans"));
   }
+  if (result->scan().judgement().assessment().rule() == v1::Assessment::RULE_PRODUCTION) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "result ", id, " holds only the maximum of a production run; name its units' scans"));
+  }
   return result;
 }
 
@@ -89,8 +93,10 @@ absl::StatusOr<Saved> FindParts(const v1::AssessRequest& request, const ResultFi
 // The settings that the new result stands for. An end of the span is kept if every part had one.
 v1::ScanRequest JoinSettings(const v1::AssessRequest& request, const Saved& saved) {
   v1::ScanRequest joined = saved.front()->request().scan();
+  double widest_guard_db = 0;
   for (const auto& result : saved) {
     const v1::ScanRequest& scan = result->request().scan();
+    widest_guard_db = std::max(widest_guard_db, scan.compliance().guard_band_db());
     if (!scan.has_start_hz()) joined.clear_start_hz();
     if (!scan.has_stop_hz()) joined.clear_stop_hz();
     if (joined.has_start_hz()) joined.set_start_hz(std::min(joined.start_hz(), scan.start_hz()));
@@ -100,16 +106,44 @@ v1::ScanRequest JoinSettings(const v1::AssessRequest& request, const Saved& save
   if (request.has_start_hz()) joined.set_start_hz(request.start_hz());
   if (request.has_stop_hz()) joined.set_stop_hz(request.stop_hz());
   joined.set_spectrogram(false);
-  const double earlier_guard_db = joined.compliance().guard_band_db();
   v1::ComplianceOptions& options = *joined.mutable_compliance() = request.compliance();
-  if (!options.has_limit())
-    options.set_guard_band_db(std::max(options.guard_band_db(), earlier_guard_db));
+  if (options.guard_band_db() == 0) options.set_guard_band_db(widest_guard_db);
   return joined;
 }
 
 absl::StatusOr<std::optional<compliance::Limit>> SavedLimit(const v1::Result& result) {
   if (!result.scan().judgement().has_limit()) return std::nullopt;
   return FromProto(result.scan().judgement().limit());
+}
+
+// One scan's limit must never stand in for another's, which may be stricter or lie elsewhere.
+absl::StatusOr<std::optional<compliance::Limit>> CommonLimit(const Saved& saved) {
+  const v1::Result* first = nullptr;
+  for (const auto& result : saved) {
+    if (!result->scan().judgement().has_limit()) continue;
+    if (first == nullptr) first = result.get();
+    const v1::Limit& wanted = first->scan().judgement().limit();
+    const v1::Limit& own = result->scan().judgement().limit();
+    if (own.SerializeAsString() == wanted.SerializeAsString()) continue;
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "%s and %s have different limits or parameters (%s and %s); choose one with --limit, or "
+        "judge each alone",
+        LabelOf(*first), LabelOf(*result), wanted.id(), own.id()));
+  }
+  return SavedLimit(first == nullptr ? *saved.front() : *first);
+}
+
+// Typing a scan's flags again is natural, and would take a preamplifier's gain off twice.
+absl::Status CheckNotCorrectedTwice(const v1::Result& result, const Criteria& criteria) {
+  for (const compliance::Transducer& link : criteria.chain.transducers()) {
+    for (const v1::AppliedCorrection& earlier : result.scan().judgement().corrections()) {
+      if (earlier.name() != link.name && !earlier.name().ends_with(": " + link.name)) continue;
+      return absl::InvalidArgumentError(
+          absl::StrCat(LabelOf(result), " already has the correction '", link.name,
+                       "'; leave it out, since corrections come on top of a scan's own"));
+    }
+  }
+  return absl::OkStatus();
 }
 
 // A scan without a limit and without a meter had no reason to say that it was too short.
@@ -127,6 +161,7 @@ void NoteShortRecord(const v1::Result& result, Part& part) {
 }
 
 absl::StatusOr<Part> ReadPart(const v1::Result& result, const Criteria& criteria) {
+  EMISCAN_RETURN_IF_ERROR(CheckNotCorrectedTwice(result, criteria));
   const v1::ScanRequest& scan = result.request().scan();
   Part part = {LabelOf(result), {}, {}, scan.has_start_hz() && scan.has_stop_hz()};
   for (const v1::Caveat& caveat : result.caveats()) part.caveats.push_back(FromProto(caveat));
@@ -297,7 +332,8 @@ absl::StatusOr<v1::Result> Assess(const v1::AssessRequest& request, const Result
       JoinSettings(request, saved);
   EMISCAN_ASSIGN_OR_RETURN(Criteria criteria, Criteria::Load(settings));
   if (!criteria.limit) {
-    EMISCAN_ASSIGN_OR_RETURN(criteria.limit, SavedLimit(*saved.front()));
+    const bool is_pair = request.rule() == v1::Assessment::RULE_PROBE_PAIR;
+    EMISCAN_ASSIGN_OR_RETURN(criteria.limit, CommonLimit(is_pair ? Saved{saved.front()} : saved));
   }
   std::shared_ptr<const v1::Result> saved_ambient;
   Part ambient;

@@ -129,5 +129,26 @@ TEST(IsolatedExcessTest, EachConditionIsNeeded) {
   EXPECT_EQ(JudgeBursts(1200, {{1199, 1}}).verdict, Verdict::kFail);
 }
 
+TEST(IsolatedExcessTest, AnEmissionThatHopsIsNotIsolated) {
+  for (const int pause_tenths : {149, 150}) {
+    IsolatedExcessWatch watch(LimitNamed("denan-ch5-mains"));
+    for (int tenth = 0; tenth < 1200; ++tenth) {
+      dsp::Spectrum interval = Floor(1e6, 1.1e6);
+      if (tenth == 300) AddTone(interval, 1.02e6, 60);
+      if (tenth == 301 + pause_tenths) AddTone(interval, 1.08e6, 60);
+      watch.Add((tenth + 1) / 10.0, interval);
+    }
+    EXPECT_EQ(watch.Excesses().empty(), pause_tenths < 150);
+  }
+}
+
+TEST(IsolatedExcessTest, ExcusesOnlyItsOwnLine) {
+  const std::vector<IsolatedExcess> isolated = {{1e6, kQuasiPeak, 30, 57, 10, 1}};
+  EXPECT_EQ(Judge(Floor(1e6, 1e6, 57, {kQuasiPeak}), {}, LimitNamed("cispr32-b-mains"),
+                  {.start_hz = 1e6, .stop_hz = 1e6, .isolated = isolated})
+                ->verdict,
+            Verdict::kInconclusive);
+}
+
 }  // namespace
 }  // namespace emiscan::compliance

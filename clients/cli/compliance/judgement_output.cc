@@ -139,8 +139,10 @@ void PrintVerdict(const v1::Result& result, std::ostream& out) {
   const v1::Judgement& judgement = result.scan().judgement();
   out << OutcomeName(result.measurement().outcome());
   if (judgement.has_limit()) out << " against " << Printable(judgement.limit().id());
-  // A production run is decided by its statistics, not by its worst unit.
-  if (judgement.has_worst() && judgement.assessment().rule() != v1::Assessment::RULE_PRODUCTION)
+  // A production run is decided by its statistics, and a probe pair by two limits.
+  const v1::Assessment::Rule rule = judgement.assessment().rule();
+  if (judgement.has_worst() && rule != v1::Assessment::RULE_PRODUCTION &&
+      rule != v1::Assessment::RULE_PROBE_PAIR)
     out << ", worst margin " << Fixed(judgement.worst().margin_db()) << " dB";
   out << "\n";
   // The caveats have just gone to standard error; where the reader has them in sight, once is

@@ -197,5 +197,30 @@ TEST_F(SavedScansTest, ProductionAndProbePair) {
   EXPECT_THAT(Run("report " + Save(pair + voltage + current)).out, HasSubstr("Current probe"));
 }
 
+TEST_F(SavedScansTest, JudgingAgainNeverQuietlyRelaxesAVerdict) {
+  const std::string lenient = Save(ToneScan(44) + "--limit cispr32-a-mains");
+  const std::string strict = Save(ToneScan(50) + "--limit cispr32-b-mains");
+  EXPECT_THAT(Run("judge " + lenient + strict).err, HasSubstr("different limits"));
+  const std::string amplified = Save(ToneScan(70) + "--limit cispr32-b-mains --preamp 20dB");
+  EXPECT_THAT(Run("judge --preamp 20dB " + amplified).err, HasSubstr("already has the correction"));
+  const std::string guarded = Save(ToneScan(44) + "--limit cispr32-b-mains --guard-band 4dB");
+  EXPECT_EQ(Run("judge --limit cispr32-b-mains " + lenient + guarded).exit_status, 3);
+  const std::string production =
+      "judge --rule production --limit cispr32-b-mains " + lenient + guarded;
+  EXPECT_THAT(Run("judge " + Save(production + strict)).err, HasSubstr("name its units"));
+  const ProgramRun peak_only = Run(production + Save(ToneScan(20) + "--detectors pk"));
+  EXPECT_EQ(peak_only.exit_status, 3);
+  EXPECT_THAT(peak_only.out, HasSubstr("needs quasi-peak readings"));
+}
+
+TEST(ScanVerdictTest, APlotSaysWhenItsVerdictIsPartial) {
+  const TemporaryFolder folder;
+  const std::string path = folder.path() / "plot.svg";
+  Emiscan(ToneScan(40) + "--limit cispr32-b-mains", {"--plot", path});
+  EXPECT_THAT(ReadFile(path), HasSubstr("PASS against cispr32-b-mains, 955 kHz to 1.045 MHz only"));
+  EXPECT_THAT(Emiscan("limits show fcc15-b-radiated-3m --highest-internal 400").err,
+              HasSubstr("write its unit"));
+}
+
 }  // namespace
 }  // namespace emiscan
