@@ -28,9 +28,13 @@ void BlockReader::Prefetch(size_t max_samples) {
 }
 
 void StreamHealth::Add(const sdr::Block& block) {
-  if (block.boundary == sdr::Boundary::kGap && samples_ > 0) {
+  if (block.boundary == sdr::Boundary::kGap && (samples_ > 0 || block.lost_samples > 0)) {
     if (gaps_++ == 0) first_gap_s_ = block.time_s;
     lost_samples_ += block.lost_samples;
+  }
+  if (block.boundary == sdr::Boundary::kNewAcquisition && samples_ > 0) {
+    earlier_unbroken_samples_ = unbroken_samples();
+    longest_run_samples_ = 0;
   }
   if (block.boundary != sdr::Boundary::kNone) run_samples_ = 0;
   samples_ += block.samples().count;

@@ -1,6 +1,7 @@
 // Reads a source one block ahead, and keeps count of what was wrong with it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <vector>
@@ -33,8 +34,10 @@ class StreamHealth {
   void Add(const sdr::Block& block);
 
   uint64_t samples() const { return samples_; }
-  /// The most samples that followed each other without a boundary.
-  uint64_t longest_run_samples() const { return longest_run_samples_; }
+  /// The most samples that followed each other without a gap, in the acquisition that has fewest.
+  uint64_t unbroken_samples() const {
+    return std::min(longest_run_samples_, earlier_unbroken_samples_);
+  }
   /// Full scale over the largest value; absent for silence.
   std::optional<double> headroom_db() const;
   std::vector<dsp::Caveat> Caveats(std::optional<dsp::FrequencyRange> range) const;
@@ -43,6 +46,7 @@ class StreamHealth {
   uint64_t samples_ = 0;
   uint64_t run_samples_ = 0;
   uint64_t longest_run_samples_ = 0;
+  uint64_t earlier_unbroken_samples_ = UINT64_MAX;
   uint64_t gaps_ = 0;
   uint64_t lost_samples_ = 0;
   double first_gap_s_ = 0;

@@ -158,6 +158,8 @@ void Measurement::Finish(absl::StatusOr<v1::Result> result) {
   v1::Result kept =
       Completed(*std::move(result), cancelled() ? stopped_as_.load() : v1::Measurement::STATE_DONE);
   v1::Measurement& summary = *kept.mutable_measurement();
+  if (summary.state() == v1::Measurement::STATE_INTERRUPTED && summary.has_result())
+    MarkUnfinished(kept);
   if (!cause.ok() && summary.state() == v1::Measurement::STATE_DONE) Fail(cause, summary);
   if (const absl::Status saved = keeper_->Finish(kept); !saved.ok() && !summary.has_failure()) {
     Fail(saved, summary);

@@ -1,5 +1,6 @@
 #include "clients/cli/measuring.h"
 
+#include <filesystem>
 #include <future>
 
 #include "absl/strings/match.h"
@@ -13,6 +14,12 @@
 namespace emiscan::cli {
 namespace {
 
+// Sent from here, a pipe that stalls cannot keep the measurement from being cancelled.
+bool IsPipe(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::is_fifo(path, ignored);
+}
+
 // Returns the file to send, if there is one.
 absl::StatusOr<std::unique_ptr<LocalUpload>> NameSource(const std::string& typed, bool is_remote,
                                                         v1::Source& source) {
@@ -22,7 +29,7 @@ absl::StatusOr<std::unique_ptr<LocalUpload>> NameSource(const std::string& typed
     source.set_radio(typed);
   } else if (is_remote && absl::StartsWith(typed, "server:")) {
     source.set_path(typed.substr(7));
-  } else if (is_remote || typed == "-") {
+  } else if (is_remote || typed == "-" || IsPipe(typed)) {
     return LocalUpload::Open(typed, *source.mutable_upload());
   } else {
     source.set_path(typed);
@@ -61,6 +68,10 @@ absl::StatusOr<v1::Result> Measure(Session& session, const MeasureArguments& arg
   };
   if (arguments.detach) {
     EMISCAN_RETURN_IF_ERROR(send());
+    if (upload && upload->lost_server()) {
+      return absl::UnavailableError(
+          "the connection to the server was lost during the upload; send it again");
+    }
     return started;
   }
   // With it the user can come back, should this process not last.
@@ -102,7 +113,13 @@ absl::StatusOr<v1::Result> Watch(Session& session, const std::string& id,
       bar.Say("queued, " + (said_waiting = activity));
     }
   });
-  if (latest.has_result()) return FetchResult(session, id);
+  if (latest.has_result()) {
+    absl::StatusOr<v1::Result> result = FetchResult(session, id);
+    if (result.ok() || latest.state() != v1::Measurement::STATE_INTERRUPTED) return result;
+    return absl::UnavailableError(absl::StrCat(
+        "the server was stopped, and kept what it had; once it is back, see `emiscan results show ",
+        id, " --server ", session.server(), "`"));
+  }
   if (absl::IsUnavailable(status) && !latest.id().empty() && !latest.has_end_time()) {
     return absl::UnavailableError(absl::StrCat(
         "the connection to the server was lost; the measurement may go on, so try `emiscan results "

@@ -28,7 +28,10 @@ absl::StatusOr<std::unique_ptr<LocalUpload>> LocalUpload::Open(const std::string
                                                                v1::Upload& upload) {
   if (path == "-") {
     upload.set_name(path);
-    return std::make_unique<LocalUpload>(dup(STDIN_FILENO));
+    const int input = dup(STDIN_FILENO);
+    if (input < 0)
+      return absl::InvalidArgumentError("standard input is closed; pipe the samples in");
+    return std::make_unique<LocalUpload>(input);
   }
   EMISCAN_ASSIGN_OR_RETURN(const std::string streamed, GatherCompanions(path, upload));
   const int descriptor = open(streamed.c_str(), O_RDONLY | O_CLOEXEC);
@@ -83,7 +86,8 @@ absl::Status LocalUpload::Send(Session& session, grpc::ClientContext& context,
     chunk.set_last(!*more);
   }
   writer->WritesDone();
-  writer->Finish();
+  const grpc::StatusCode code = writer->Finish().error_code();
+  lost_server_ = code == grpc::StatusCode::UNAVAILABLE || code == grpc::StatusCode::CANCELLED;
   return status;
 }
 

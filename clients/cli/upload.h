@@ -29,12 +29,15 @@ class LocalUpload {
   /// cannot be read; the measurement tells of everything else.
   absl::Status Send(Session& session, grpc::ClientContext& context,
                     const std::string& measurement_id, const std::atomic<bool>& stop);
+  /// Whether the last Send() ended by a broken connection.
+  bool lost_server() const { return lost_server_; }
 
  private:
   /// Fills `bytes` with what is at hand, up to its size. False at the end of the file.
   absl::StatusOr<bool> ReadSome(std::string& bytes) const;
 
   int descriptor_;
+  bool lost_server_ = false;
 };
 
 }  // namespace emiscan::cli

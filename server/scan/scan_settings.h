@@ -65,8 +65,8 @@ struct ScanObserver {
   std::function<bool()> cancelled = nullptr;
   /// The fraction is absent if the length is not known.
   std::function<void(std::optional<double> fraction, double measured_s)> on_progress = nullptr;
-  /// Every 100 ms of samples: the maxima of peak and of the meters within them. NaN in a band that
-  /// had no new reading. Not for periodic scans.
+  /// Every 100 ms of samples, and at the end: the maxima of peak and of the meters within them. NaN
+  /// in a band that had no new reading. Not for periodic scans.
   std::function<void(double time_s, const dsp::Spectrum& recent)> on_interval = nullptr;
   /// Asked after every block; if it says so, `on_partial` gets the readings so far.
   std::function<bool()> wants_partial = nullptr;

@@ -40,7 +40,16 @@ class StreamScan {
     }
     EMISCAN_RETURN_IF_ERROR(FinishTuning(cancelled));
     if (total_.spectrum.size() == 0) return cancelled ? CancelledAtOnce() : NothingMeasured();
-    if (cancelled && !settings_.repeat) {
+    const bool has_unread = read_samples_ < info_.total_samples.value_or(0);
+    if (has_unread && !cancelled) {
+      total_.caveats.push_back(
+          {dsp::CaveatKind::kNote,
+           absl::StrCat(
+               "only the first ", FormatDuration(ReadS()), " of the recording's ",
+               FormatDuration(static_cast<double>(*info_.total_samples) / info_.sample_rate_hz),
+               " were scanned; leave out --dwell to scan it all")});
+    }
+    if (cancelled && (!settings_.repeat || has_unread)) {
       total_.caveats.push_back({dsp::CaveatKind::kInterrupted,
                                 absl::StrCat("the scan was cancelled after ",
                                              FormatDuration(ReadS()), "; let it run to its end")});
@@ -76,19 +85,23 @@ class StreamScan {
       if (next_samples > 0) reader_.Prefetch(next_samples);
     }));
     read_samples_ += block.samples().count;
-    Report(block.time_s + static_cast<double>(block.samples().count) / info_.sample_rate_hz);
+    time_s_ = block.time_s + static_cast<double>(block.samples().count) / info_.sample_rate_hz;
+    Report();
     return absl::OkStatus();
   }
 
-  void Report(double time_s) {
-    if (observer_.on_interval && !settings_.periodic && read_samples_ % interval_samples_ == 0) {
-      observer_.on_interval(time_s, scan_->TakeRecentSpectrum());
-    }
+  void EndInterval() {
+    if (observer_.on_interval && !settings_.periodic)
+      observer_.on_interval(time_s_, scan_->TakeRecentSpectrum());
+  }
+
+  void Report() {
+    if (read_samples_ % interval_samples_ == 0) EndInterval();
     if (observer_.on_progress) observer_.on_progress(Fraction(), ReadS());
     if (observer_.wants_partial && observer_.wants_partial()) {
       Readings so_far = total_;
       MergeReadings(scan_->SoFar(), so_far);
-      if (so_far.spectrum.size() > 0) observer_.on_partial(time_s, so_far);
+      if (so_far.spectrum.size() > 0) observer_.on_partial(time_s_, so_far);
     }
   }
 
@@ -104,6 +117,8 @@ class StreamScan {
 
   absl::Status FinishTuning(bool cut_short) {
     EMISCAN_ASSIGN_OR_RETURN(Readings part, scan_->Finish(cut_short));
+    // An excess in the last moments must not hide behind an earlier, isolated one.
+    EndInterval();
     if (total_.spectrum.size() > 0 && part.spectrum.size() > 0 &&
         part.spectrum.unit != total_.spectrum.unit) {
       return absl::InvalidArgumentError(
@@ -124,7 +139,9 @@ class StreamScan {
     // The widest filter comes last, and needs least.
     const auto reason =
         std::find_if(total_.caveats.rbegin(), total_.caveats.rend(), [](const dsp::Caveat& caveat) {
-          return caveat.kind == dsp::CaveatKind::kNote && caveat.range;
+          return (caveat.kind == dsp::CaveatKind::kNote ||
+                  caveat.kind == dsp::CaveatKind::kNotCovered) &&
+                 caveat.range;
         });
     if (reason != total_.caveats.rend()) return absl::InvalidArgumentError(reason->message);
     return absl::OutOfRangeError(
@@ -139,6 +156,7 @@ class StreamScan {
   BlockReader reader_;
   uint64_t interval_samples_;
   uint64_t read_samples_ = 0;
+  double time_s_ = 0;
   std::unique_ptr<TuningScan> scan_;
   Readings total_;
 };

@@ -24,6 +24,19 @@ bool NeedsSettling(const ScanSettings& settings, const dsp::BandParameters& band
          (settings.detectors.Has(Detector::kQuasiPeak) && band.has_quasi_peak());
 }
 
+// What was not seen spoils a verdict, but not the readings that there are.
+dsp::CaveatKind KindOfLack(const ScanSettings& settings) {
+  return settings.must_settle ? dsp::CaveatKind::kNotCovered : dsp::CaveatKind::kNote;
+}
+
+bool IsSilent(const dsp::Spectrum& spectrum, double full_scale_db) {
+  constexpr double kSilenceDbfs = -280;
+  return spectrum.size() > 0 && std::ranges::all_of(spectrum.traces_db, [&](const auto& trace_db) {
+           return std::ranges::none_of(
+               trace_db, [&](float level_db) { return level_db > full_scale_db + kSilenceDbfs; });
+         });
+}
+
 bool HasReadings(const dsp::Receiver& receiver) {
   // The widest filter comes last, and is the first to read.
   return receiver.observations().back().observed_s > 0;
@@ -40,9 +53,10 @@ void EraseBins(dsp::FrequencyRange span, dsp::Spectrum& spectrum) {
   for (std::vector<float>& trace : spectrum.traces_db) erase(trace);
 }
 
-dsp::Caveat ShorterThanWindow(const dsp::Observation& observation, double run_s) {
+dsp::Caveat ShorterThanWindow(dsp::CaveatKind kind, const dsp::Observation& observation,
+                              double run_s) {
   const dsp::BandParameters& band = dsp::ParametersOf(observation.band);
-  return {dsp::CaveatKind::kNote,
+  return {kind,
           absl::StrFormat("%s was not measured: the record of %s is too short for the band %c "
                           "filter's window of %s; record for longer, or add --periodic if the "
                           "signal repeats",
@@ -175,12 +189,12 @@ dsp::Spectrum TuningScan::TakeRecentSpectrum() {
 void TuningScan::AddStreamed(Readings& readings) const {
   readings.spectrum = receiver_->Readings();
   const double run_s =
-      static_cast<double>(health_.longest_run_samples()) / configuration_.format.sample_rate_hz;
+      static_cast<double>(health_.unbroken_samples()) / configuration_.format.sample_rate_hz;
   for (const dsp::Observation& observation : receiver_->observations()) {
     const dsp::BandParameters& band = dsp::ParametersOf(observation.band);
     if (observation.observed_s == 0) {
       EraseBins(observation.span, readings.spectrum);
-      readings.caveats.push_back(ShorterThanWindow(observation, run_s));
+      readings.caveats.push_back(ShorterThanWindow(KindOfLack(settings_), observation, run_s));
       continue;
     }
     if (readings.observed_s == 0 || observation.observed_s < readings.observed_s) {
@@ -248,6 +262,11 @@ absl::StatusOr<Readings> TuningScan::Finish(bool cut_short) {
     }
   }
   if (acquisitions_ > 0 && !(receiver_ && HasReadings(*receiver_))) AddPeriodicCaveats(readings);
+  if (IsSilent(readings.spectrum, tuning_.full_scale_db.value_or(0))) {
+    readings.caveats.push_back({KindOfLack(settings_),
+                                "the samples hold nothing, not even noise; check the connection, "
+                                "--column and --datatype"});
+  }
   const double length_s =
       static_cast<double>(health_.samples()) / configuration_.format.sample_rate_hz;
   if (dwell_s_ && !cut_short && !settings_.periodic && length_s < *dwell_s_ * 0.999) {

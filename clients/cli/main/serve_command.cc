@@ -1,9 +1,12 @@
 #include "clients/cli/main/serve_command.h"
 
+#include <unistd.h>
+
 #include <csignal>
 #include <future>
 #include <iostream>
 #include <memory>
+#include <optional>
 
 #include "base/status.h"
 #include "clients/cli/interrupt.h"
@@ -74,6 +77,9 @@ void AddServeCommand(Command& program) {
   const auto configuration = std::make_shared<server::ServerConfiguration>();
   command.TextOption("--data-dir", "DIR", "Where results are kept (~/.local/share/emiscan)",
                      [=](const std::string& path) { configuration->storage.folder = path; });
+  const auto parent = std::make_shared<std::optional<pid_t>>();
+  command.Flag("--with-parent", "Stop when the program that started this one has gone",
+               [parent] { *parent = getppid(); });
   AddNetworkFlags(command, configuration->network);
   AddAccessFlags(command, configuration->access);
   AddCapacityFlags(command, configuration->capacity);
@@ -87,7 +93,10 @@ void AddServeCommand(Command& program) {
     const InterruptWatch interrupt([&] { signalled.set_value(); });
     EMISCAN_ASSIGN_OR_RETURN(const auto server, server::Server::Start(*configuration));
     std::cerr << "listening on " + server->address() + "\n";
-    signalled.get_future().wait();
+    const std::future<void> stop = signalled.get_future();
+    while (stop.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) {
+      if (*parent && *parent != getppid()) break;
+    }
     return kExitPass;
   });
 }

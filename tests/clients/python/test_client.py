@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +21,7 @@ TUNED = dict(rate_hz=RATE_HZ, center_hz=1e6)
 
 def test_three_lines_give_arrays_a_verdict_and_a_plot(tmp_path, cli):
     scan = emiscan.scan("sim:supply", limit="cispr32-b-mains", stop_hz=2e6, label="$1 supply$_")
-    assert scan.verdict == "FAIL" and not scan.verdict and not scan.passed
+    assert scan.verdict == "FAIL" and not scan.verdict and not scan.passed and not scan
     # The simulator's known answer, and the class B limit from 0.5 to 5 MHz.
     assert scan.margin_db == pytest.approx(-6.1, abs=0.4)
     assert scan.emissions[0].frequency_hz == pytest.approx(260e3, abs=1e3)
@@ -140,3 +141,14 @@ def test_the_turntable_example_finds_the_worst_angle(tmp_path):
     assert done.stdout.startswith("FAIL"), done.stderr
     assert "75.0 MHz is strongest at 120°" in done.stdout
     assert (tmp_path / "plot.png").exists()
+
+
+def test_a_local_server_ends_with_a_python_that_is_killed():
+    script = "import emiscan, time; s = emiscan.LocalServer(); print(flush=True); time.sleep(300)"
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as python:
+        python.stdout.readline()
+        (child,) = Path(f"/proc/{python.pid}/task/{python.pid}/children").read_text().split()
+        server = os.pidfd_open(int(child))
+        python.kill()
+    assert select.select([server], [], [], 60)[0] == [server]
+    os.close(server)

@@ -105,12 +105,44 @@ TEST_P(Scan, NeverPassesWhatIsUnsound) {
   expect_inconclusive(
       WriteSigmf(SineBytes(3, 0.1F), "cf32_le", R"(, {"core:sample_start": 150003})"), calibrated,
       "lost");
+  expect_inconclusive(WriteSigmf(SineBytes(1.5, 0)), calibrated, "hold nothing");
+  expect_inconclusive(WriteSigmf(SineBytes(1.55, 0.1F), "cf32_le",
+                                 R"(, {"core:sample_start": 150000, "emiscan:gap": false})"),
+                      calibrated, "too short");
+  expect_inconclusive(
+      WriteSigmf(
+          SineBytes(3, 0.1F), "cf32_le",
+          R"(, {"core:sample_start": 150000, "core:frequency": 1.001e6, "emiscan:gap": true, "emiscan:lost_samples": 9})"),
+      calibrated, "lost");
+  expect_inconclusive(WriteSigmf(SineBytes(1.5004, 0.1F), "cf32_le",
+                                 R"(, {"core:sample_start": 150000, "core:frequency": 1.001e6})"),
+                      calibrated, "was not measured");
   std::string codes(600000, '\0');
   codes.replace(300000, 2, "\xff\x7f");
   expect_inconclusive(WriteSigmf(codes, "ci16_le"), calibrated, "clipped");
   expect_inconclusive(WriteSigmf(codes, "ci16_le"), "", "clipped");
   expect_inconclusive(WriteSigmf(SineBytes(1.5, 0.1F)),
                       "--limit cispr32-b-mains --full-scale 20dBuV", "not measured");
+}
+
+TEST_P(Scan, SaysWhatItLeftUnread) {
+  const std::string path =
+      WriteSigmf(SineBytes(3, 0.1F), "cf32_le",
+                 R"(], "annotations": [{"core:sample_start": 300000, "core:sample_count": 1})");
+  const ProgramRun run = RunCsv(path, "--dwell 1s");
+  EXPECT_EQ(run.exit_status, 0);
+  EXPECT_THAT(run.err, HasSubstr("of the recording's 3 s"));
+  EXPECT_THAT(run.err, HasSubstr("annotations reach 300001"));
+}
+
+// Through the 160 ms meter, 99 ms of a sine read 18 dB low, which leaves this one 2 dB over the
+// average limit. The burst at 30 s is isolated, and reads higher.
+TEST_P(Scan, AnIsolatedExcessHidesNoneInTheLastMoments) {
+  const std::string start = SineBytes(30, 1e-4F) + SineBytes(0.1, 0.1F) + SineBytes(90.9, 1e-4F);
+  const std::string flags =
+      "--limit cispr32-b-mains --start 1010kHz --stop 1010kHz --full-scale 86dBuV";
+  EXPECT_EQ(RunCsv(WriteSigmf(start + SineBytes(0.099, 1e-4F)), flags).exit_status, 0);
+  EXPECT_EQ(RunCsv(WriteSigmf(start + SineBytes(0.099, 0.1F)), flags).exit_status, 1);
 }
 
 TEST_P(Scan, BadInputNamesTheCauseAndTheNextScanWorks) {

@@ -167,6 +167,26 @@ def test_sigterm_stores_what_was_running(serve, eventually):
     assert not client.measurement(queued.id).status().has_result
 
 
+def test_a_repeating_scan_that_the_server_ends_is_no_pass(serve, eventually):
+    server = serve()
+    running = server.client.start_scan(
+        "sim:tone,level=20dBuV", limit="cispr32-b-mains", start_hz=1e6, stop_hz=1e6, repeat=True
+    )
+    eventually(lambda: running.status().progress.measured_s > 1.2)
+    server.stop()
+    assert serve().client.measurement(running.id).scan().verdict is emiscan.Verdict.INCONCLUSIVE
+
+
+def test_a_detached_upload_tells_of_a_lost_server(serve, spawn, eventually):
+    server = serve()
+    process = spawn("scan", "-", "--datatype=ci16_le", "--rate=1e5", "--center=1e6", "--detach",
+                    "--server", server.address)
+    eventually(lambda: list(server.client.measurements()))
+    server.stop(signal.SIGKILL)
+    said = process.communicate(bytes(4000))[1]
+    assert process.returncode == 2, said
+
+
 def test_processes_share_a_store_without_interrupting_each_other(
     serve, spawn, cli, listed, eventually
 ):

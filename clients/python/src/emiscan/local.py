@@ -49,7 +49,7 @@ class LocalServer(Client):
     def __init__(self, *, radios: Sequence[str] = (), data_dir: FilePath | None = None) -> None:
         token = secrets.token_hex(32)
         command = [_find_program(), "serve", "--listen=127.0.0.1:0", "--token-file=/dev/stdin"]
-        command += [f"--radio={radio}" for radio in radios]
+        command += ["--with-parent", *(f"--radio={radio}" for radio in radios)]
         if data_dir is not None:
             command.append(f"--data-dir={os.fspath(data_dir)}")
         # In a session of its own, Ctrl-C in a notebook or a terminal does not end it.

@@ -99,12 +99,16 @@ class Scan:
     def passed(self) -> bool:
         return self.verdict is Verdict.PASS
 
+    def __bool__(self) -> bool:
+        """Like the verdict's: only a pass is true."""
+        return self.passed
+
     def level_at(self, frequency_hz: float, detector: str = "pk") -> float:
         """The reading of the nearest bin; NaN outside what was scanned."""
         distances_hz = np.abs(self.frequency_hz - frequency_hz)
         nearest = int(distances_hz.argmin())
         steps_hz = np.diff(self.frequency_hz[max(nearest - 1, 0):nearest + 2])
-        if steps_hz.size and distances_hz[nearest] > steps_hz.min():
+        if steps_hz.size and not distances_hz[nearest] <= steps_hz.min():
             return float("nan")
         return float(self.level_db[detector][nearest])
 

@@ -32,6 +32,7 @@ _DATATYPES = {
     "int16": "ri16_le",
     "uint16": "ru16_le",
     "int32": "ri32_le",
+    "uint32": "ru32_le",
 }
 
 
