@@ -57,8 +57,9 @@ std::string FormatScaled(double value, int digits, std::initializer_list<Unit> u
   const Unit* unit = units.begin();
   while (unit + 1 != units.end() && std::abs(value) < unit->value * (1 - 1e-9)) ++unit;
   const double scaled = value / unit->value;
-  const int whole_digits =
-      std::abs(scaled) < 1 ? 1 : 1 + static_cast<int>(std::log10(std::abs(scaled) + 0.5));
+  const int whole_digits = std::abs(scaled) < 1 || !std::isfinite(scaled)
+                               ? 1
+                               : 1 + static_cast<int>(std::log10(std::abs(scaled) + 0.5));
   return absl::StrFormat("%.*g %s", std::max(digits, std::min(whole_digits, 9)), scaled,
                          unit->name);
 }

@@ -135,6 +135,10 @@ absl::StatusOr<EvenSamples> TakeUneven(Waveform& waveform, const RecordingOption
     usual_step_s = std::max(usual_step_s, UsualStepS(run.time_s));
     total_s += DurationS(run);
   }
+  if (!(step_s > 1e-18 && total_s < 1e12)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the times of ", waveform.file_name, " are absurdly small or large; check their unit"));
+  }
   const double resolved_hz = 0.5 / step_s;
   const double top_hz =
       options.span ? std::max(options.span->stop_hz * kSpanRoom, kDefaultResampledTopHz / 100)

@@ -233,6 +233,8 @@ TEST(TextWaveformTest, ADamagedColumnOrFirstRowIsNeverPassedOver) {
 }
 
 TEST(TextWaveformTest, RefusesWhatItCannotKnow) {
+  EXPECT_TRUE(
+      IsError(ReadRecording("a.csv", "t,U\n0,1\n1e-310,2\n1,3\n"), kBadFile, "absurdly small"));
   EXPECT_TRUE(IsError(ReadRecording("a.csv", "t,A\n(мс),(мВ)\n" + Rows(kTimeAndValue)), kBadFile,
                       "'(мс)'"));
   EXPECT_TRUE(
