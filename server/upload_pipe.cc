@@ -11,7 +11,9 @@
 namespace emiscan::server {
 namespace {
 
-constexpr size_t kMostQueuedBytes = size_t{16} << 20;
+constexpr size_t kMostQueuedBytes = size_t{6} << 20;
+// Each waking of the writer takes a core from the measurement, so it is woken for many chunks.
+constexpr size_t kRefillBytes = kMostQueuedBytes / 2;
 constexpr std::chrono::seconds kLongestWaitForWriter(30);
 
 }  // namespace
@@ -32,7 +34,9 @@ bool UploadPipe::ClaimWriting() {
 
 bool UploadPipe::Write(std::string bytes) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return queued_bytes_ < kMostQueuedBytes || !aborted_.ok(); });
+  if (queued_bytes_ >= kMostQueuedBytes) {
+    changed_.wait(lock, [this] { return queued_bytes_ <= kRefillBytes || !aborted_.ok(); });
+  }
   if (!aborted_.ok()) return false;
   if (bytes.empty()) return true;
   queued_bytes_ += bytes.size();
@@ -72,7 +76,7 @@ absl::StatusOr<bool> UploadPipe::TakeChunk() {
   current_used_ = 0;
   chunks_.pop_front();
   queued_bytes_ -= current_.size();
-  changed_.notify_all();
+  if (queued_bytes_ <= kRefillBytes) changed_.notify_all();
   taken_bytes_ += current_.size();
   EMISCAN_RETURN_IF_ERROR(CheckUploadSize(taken_bytes_, capacity_));
   return true;

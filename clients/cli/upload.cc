@@ -17,8 +17,8 @@
 namespace emiscan::cli {
 namespace {
 
-// Small enough to stay in the cache through the copies that gRPC makes.
-constexpr size_t kChunkBytes = size_t{1} << 18;
+// Smaller ones cost more wakings of the server; larger ones fall out of the cache.
+constexpr size_t kChunkBytes = size_t{1} << 20;
 // How soon an idle pipe notices that the measurement has ended.
 constexpr int kPollMs = 50;
 

@@ -1,6 +1,7 @@
 #include <csignal>
 #include <memory>
 
+#include "absl/synchronization/mutex.h"
 #include "base/status.h"
 #include "clients/cli/clicks/click_commands.h"
 #include "clients/cli/compliance/compliance_commands.h"
@@ -18,6 +19,8 @@
 int main(int argc, char** argv) {
   using namespace emiscan;
   cli::KeepFreedMemory();
+  // Debian builds Abseil with this debugging aid on, and gRPC pays for it at every lock.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   std::unique_ptr<server::Server> embedded;
   cli::Session session([&]() -> absl::StatusOr<std::shared_ptr<grpc::Channel>> {
     server::ServerConfiguration configuration = server::EmbeddedConfiguration();
