@@ -4,27 +4,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "sdr/files/streams.h"
 
 namespace emiscan::server {
 namespace {
 
 using OpenedStream = absl::StatusOr<std::unique_ptr<sdr::ByteStream>>;
-
-class InlineStream : public sdr::ByteStream {
- public:
-  explicit InlineStream(std::string content) : content_(std::move(content)) {}
-
-  absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes) override {
-    const size_t count = content_.copy(reinterpret_cast<char*>(bytes.data()), bytes.size(), used_);
-    used_ += count;
-    return count;
-  }
-  std::optional<uint64_t> size_bytes() const override { return content_.size(); }
-
- private:
-  std::string content_;
-  size_t used_ = 0;
-};
 
 class UploadStream : public sdr::ByteStream {
  public:
@@ -63,7 +48,7 @@ absl::StatusOr<sdr::RecordingInput> UploadedRecording(const v1::Upload& upload,
           pipe, upload.has_size_bytes() ? std::optional(upload.size_bytes()) : std::nullopt);
     }
     for (const v1::InlineFile& file : upload.companions()) {
-      if (file.name() == name) return std::make_unique<InlineStream>(file.content());
+      if (file.name() == name) return sdr::MemoryStream(file.content());
     }
     return absl::NotFoundError(absl::StrCat(
         name, " was not found; it must lie beside the recording, and be sent with it"));

@@ -186,7 +186,7 @@ absl::StatusOr<size_t> ChooseColumn(const std::string& file_name, const std::str
 }
 
 std::string DescribeColumn(size_t index, const std::vector<std::vector<std::string>>& names) {
-  const std::string name = names[index].empty() ? "" : names[index].front();
+  std::string name = names[index].empty() ? "" : names[index].front();
   if (names.size() == 1) return name;
   return absl::StrCat("column ", index + 1, " of ", names.size(),
                       name.empty() ? "" : " (" + name + ")");

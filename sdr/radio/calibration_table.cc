@@ -8,14 +8,12 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "base/quantity.h"
 #include "base/status.h"
 #include "base/text/decode.h"
+#include "base/text/rows.h"
 
 namespace emiscan::sdr::radio {
 namespace {
@@ -27,19 +25,6 @@ constexpr std::array<absl::string_view, 3> kColumns = {"frequency_hz", "gain_db"
                                                        "full_scale_dbuv"};
 constexpr absl::string_view kSerialPrefix = "# serial:";
 constexpr absl::string_view kInputPrefix = "# input:";
-
-/// A spreadsheet that separates by semicolons or tabs may write decimal commas.
-std::vector<std::string> CellsOf(absl::string_view line) {
-  const bool has_other_separator = line.find_first_of(";\t") != absl::string_view::npos;
-  std::vector<std::string> cells;
-  for (const absl::string_view cell :
-       absl::StrSplit(line, absl::ByAnyChar(has_other_separator ? ";\t" : ","))) {
-    cells.emplace_back(
-        absl::StripAsciiWhitespace(absl::StrReplaceAll(cell, {{",", "."}, {"\"", ""}})));
-  }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
 
 absl::StatusOr<std::array<size_t, 3>> FindColumns(std::vector<std::string> header) {
   for (std::string& name : header) absl::AsciiStrToLower(&name);
@@ -56,13 +41,11 @@ absl::StatusOr<std::array<size_t, 3>> FindColumns(std::vector<std::string> heade
   return columns;
 }
 
-std::optional<CalibrationPoint> PointOf(const std::vector<std::string>& cells,
+std::optional<CalibrationPoint> PointOf(const RowReader& row,
                                         const std::array<size_t, 3>& columns) {
   std::array<double, 3> values = {};
   for (size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i] >= cells.size() || !absl::SimpleAtod(cells[columns[i]], &values[i])) {
-      return std::nullopt;
-    }
+    values[i] = row.Number(columns[i]).value_or(NAN);
   }
   if (!(values[0] > 0 && values[0] <= 1e12 && std::abs(values[1]) <= 200 &&
         std::abs(values[2]) <= 300)) {
@@ -90,9 +73,10 @@ absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text)
   CalibrationTable table;
   std::optional<std::array<size_t, 3>> columns;
   size_t header_cells = 0;
-  for (const absl::string_view line : absl::StrSplit(decoded, absl::ByAnyChar("\r\n"))) {
-    const std::vector<std::string> cells = CellsOf(line);
-    if (cells.empty()) continue;
+  EMISCAN_ASSIGN_OR_RETURN(const Dialect dialect, DetectDialect(decoded));
+  for (RowReader row(decoded, dialect); row.Next();) {
+    std::vector<std::string> cells(row.cells().begin(), row.cells().end());
+    while (cells.back().empty()) cells.pop_back();
     if (absl::string_view first = cells.front(); first.substr(0, 1) == "#") {
       if (absl::ConsumePrefix(&first, kSerialPrefix)) {
         table.serial = std::string(absl::StripAsciiWhitespace(first));
@@ -102,13 +86,13 @@ absl::StatusOr<CalibrationTable> CalibrationTable::Parse(absl::string_view text)
     } else if (!columns) {
       EMISCAN_ASSIGN_OR_RETURN(columns, FindColumns(cells));
       header_cells = cells.size();
-    } else if (const auto point = PointOf(cells, *columns); point && cells.size() <= header_cells) {
+    } else if (const auto point = PointOf(row, *columns); point && cells.size() <= header_cells) {
       table.Add(*point);
     } else {
       return absl::InvalidArgumentError(
-          absl::StrFormat("the calibration table's row '%s' is not a frequency, a gain and a "
-                          "level; mend or delete it",
-                          line.substr(0, 80)));
+          absl::StrFormat("line %d of the calibration table ('%s') is not a frequency, a gain and "
+                          "a level; mend or delete it",
+                          row.line(), row.text().substr(0, 80)));
     }
   }
   if (table.by_gain_.empty()) {

@@ -80,8 +80,7 @@ TEST(TransducerTest, TheUnitSaysWhatATableIs) {
 
 TEST(TransducerTest, ReadsTablesAsPeopleSaveThem) {
   for (const std::string text :
-       {"\xef\xbb\xbf"
-        "f (MHz);k (dB)\r\n0,15;1,5\r\n\r\n30;2,5",
+       {"\ufefff (MHz);k (dB)\r\n0,15;1,5\r\n\r\n30;2,5",
         "My LISN\nf\tk\nMHz\tdB\n30\t2.5\n0.15\t1.5\n", "# freq_khz,loss_db\n150,1.5\n30000,2.5\n",
         "Frequency (MHz)  Factor (dB)\n 0.15  1.5\n 30  2.5\n",
         "f/Hz,k/dB,phase\n1.5e5,1.5,12\n+3.0E+007,+2.5,-40\n"}) {

@@ -180,15 +180,16 @@ TEST(WavTest, FindsAllSamplesAndNothingElse) {
   const std::string first = BytesOf<float>({0.5, 0.25});
   const std::string second = BytesOf<float>({-0.5, 0.125});
   const std::string list = Chunk("LIST", "odd");
-  for (const std::string& wav : {Wav(format, list + Chunk("data", first + second) + list),
-                                 Wav(format, Chunk("data", first) + list + Chunk("data", second)),
-                                 Wav(format, Chunk("data", first + second, 8)),
-                                 Wav(format, Chunk("data", first + second, 0)),
-                                 Wav(format, Chunk("data", first + second, UINT32_MAX)),
-                                 Wav(format,
-                                     Chunk("ds64", BytesOf<uint64_t>({0, 16, 4})) +
-                                         Chunk("data", first + second, UINT32_MAX) + list,
-                                     "RF64")}) {
+  const std::array wavs = {Wav(format, list + Chunk("data", first + second) + list),
+                           Wav(format, Chunk("data", first) + list + Chunk("data", second)),
+                           Wav(format, Chunk("data", first + second, 8)),
+                           Wav(format, Chunk("data", first + second, 0)),
+                           Wav(format, Chunk("data", first + second, UINT32_MAX)),
+                           Wav(format,
+                               Chunk("ds64", BytesOf<uint64_t>({0, 16, 4})) +
+                                   Chunk("data", first + second, UINT32_MAX) + list,
+                               "RF64")};
+  for (const std::string& wav : wavs) {
     ASSERT_OK_AND_ASSIGN(const Recording recording, ReadRecording("a.wav", wav));
     EXPECT_THAT(recording.runs, ElementsAre(Floats{0.5, 0.25, -0.5, 0.125}));
   }

@@ -152,8 +152,7 @@ TEST(TextWaveformTest, TellsCurrentsAndCodesFromVolts) {
         "Vertical Units,CH1:V CH2:A\nSecond,Value,Value\n", "t,U (V),I (A)\n",
         "Time(s),CH1V,CH2A\n", "Vertical Units,V,,Vertical Units,A\nTIME,CH1,CH2\n",
         "time,V(a),I(L1)\nStep Information: R=1\n",
-        "XUnits:,second,second\nYUnits:,Volt,Ampere\nTime Tags (Channel 1),Channel 1,Channel "
-        "2\n"}) {
+        "XUnits:,s,s\nYUnits:,Volt,Ampere\nTime Tags (Channel 1),Channel 1,Channel 2\n"}) {
     EXPECT_EQ(ReadRecording("a.csv", heading + Rows(two))->info.tuning.unit, dsp::LevelUnit::kDbuv)
         << heading;
     EXPECT_EQ(ReadRecording("a.csv", heading + Rows(two), InColumn("2"))->info.tuning.unit,
