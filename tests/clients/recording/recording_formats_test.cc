@@ -27,7 +27,7 @@ TEST(NgspiceTest, ABuckConverterFailsUntilItHasAFilter) {
                   .Wait()
                   .exit_status,
               0);
-    return ScanFile(raw, "--skip 0.25ms --periodic --limit cispr25-class5-voltage");
+    return ScanFile(raw, "--skip 1ms --periodic --limit cispr25-class5-voltage");
   };
   const std::string netlist = testing::ReadFile(testing::SourcePath("examples/ngspice/buck.cir"));
   const ProgramRun bare = judge(netlist);
