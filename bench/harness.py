@@ -29,16 +29,17 @@ def timed(command: Sequence[str]) -> Timing:
     return Timing(seconds, int(run.stderr.split()[-1]) / 1024, run.stdout + run.stderr)
 
 
-def engine_rows(name_filter: str, seconds: float) -> list[dict[str, Any]]:
+def benchmark_rows(name_filter: str, seconds: float,
+                   program: str = "engine_bench") -> list[dict[str, Any]]:
     output = subprocess.check_output(
-        [BUILD / "bench" / "engine_bench", f"--benchmark_filter={name_filter}",
+        [BUILD / "bench" / program, f"--benchmark_filter={name_filter}",
          f"--benchmark_min_time={seconds}", "--benchmark_format=json"])
     rows: list[dict[str, Any]] = json.loads(output)["benchmarks"]
     return rows
 
 
 def floor_samples_per_s() -> float:
-    return 1e6 * float(engine_rows("fft_floor", 0.2)[0]["MS/s"])
+    return 1e6 * float(benchmark_rows("fft_floor", 0.2)[0]["MS/s"])
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -10,10 +11,10 @@ import against_sweeps
 import numpy_receiver
 import plots
 import whole_process
-from harness import ROOT, engine_rows, floor_samples_per_s, table
+from harness import EMISCAN, ROOT, benchmark_rows, floor_samples_per_s, table
 
 PAGE = ROOT / "docs" / "speed.md"
-PARTS = ["process", "engine", "radio", "catching", "pulses"]
+PARTS = ["process", "engine", "radio", "catching", "clicks", "panel", "pulses"]
 
 
 def publish(section: str, text: str) -> None:
@@ -39,7 +40,7 @@ def measure_process(folder: Path) -> None:
     text, multiples = whole_process.measure(path)
     publish("process", text)
 
-    stepped = engine_rows("stepped", 1)[0]
+    stepped = benchmark_rows("stepped", 1)[0]
     numpy_rate = numpy_receiver.samples_per_s(path)
     numpy_multiple = numpy_rate / floor_samples_per_s()
     others = {"The stepped receiver": (stepped["MS/s"], stepped["x_floor"]),
@@ -55,12 +56,26 @@ def measure_process(folder: Path) -> None:
 
 def engine_table() -> str:
     rows = [["Case", "Detectors", "Threads", "Target", "MS/s", "× floor", "Real-time span, MHz"]]
-    for row in engine_rows("^band", 1):
+    for row in benchmark_rows("^band", 1):
         case, *detectors, threads, target, _ = row["name"].split("/")
         rows.append([case.replace("_", " "), detectors[0] if detectors else "pk,qp,av,cav",
                      threads.removeprefix("threads:"), target, f"{row['MS/s']:.0f}",
                      f"{row['x_floor']:.2f}", f"{row['real_time_MHz']:.3g}"])
     return table(rows)
+
+
+def clicks_table() -> str:
+    return table([["Threads", "× real time"]]
+                 + [[row["name"].split("threads:")[1].split("/")[0],
+                     f"{row['times_real_time']:.1f}"]
+                    for row in benchmark_rows(".", 2, "clicks_bench")])
+
+
+def panel_rate() -> str:
+    output = subprocess.check_output(["node", ROOT / "bench" / "front_panel.mjs"], text=True,
+                                     env={**os.environ, "EMISCAN": EMISCAN})
+    bins, per_s = re.findall(r"(\d+) bins: ([\d.]+) drawings", output)[0]
+    return f"With {int(bins):,} bins, the page draws {per_s} of them a second."
 
 
 def main() -> None:
@@ -79,6 +94,10 @@ def main() -> None:
             publish("radio", against_sweeps.scan_times())
         if "catching" in parts:
             publish("catching", against_sweeps.catch_rates(Path(folder)))
+        if "clicks" in parts:
+            publish("clicks", clicks_table())
+        if "panel" in parts:
+            publish("panel", panel_rate())
         if "pulses" in parts:
             plots.plot_pulse_response()
 
