@@ -30,7 +30,7 @@ install(TARGETS emiscan_virtual_radio LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR
 install(FILES packaging/emiscan.service DESTINATION lib/systemd/system)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN .* EXCLUDE)
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 
 # The manual page and the completion come from the program's own --help.
 set(described ${PROJECT_BINARY_DIR}/described)
