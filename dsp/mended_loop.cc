@@ -12,8 +12,6 @@ namespace {
 constexpr float kNoCeiling = std::numeric_limits<float>::infinity();
 // With this many deviations in the record, half the frames are clear of the join.
 constexpr double kSigmasToCompare = 20;
-// With this many, a few still are.
-constexpr double kSigmasToMeasure = 10;
 // Noise alone does not make the ends stand out this far, over all samples or in one filter.
 constexpr double kEventProminence = 1.3;
 constexpr float kEventProminenceInFilter = 1.5F;

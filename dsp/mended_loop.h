@@ -9,6 +9,9 @@
 
 namespace emiscan::dsp {
 
+/// With this many deviations of the window in the record, a few frames are clear of the join.
+inline constexpr double kSigmasToMeasure = 10;
+
 /// Joining a record that is not a whole number of periods makes a click. So where the window spans
 /// the join, each bin is kept within what it shows elsewhere, unless the record's own samples show
 /// an event at its ends. A copy has its own buffers, so each thread takes one.

@@ -45,7 +45,7 @@ Caveat WidenedFilter(const FilterGroup& group, double sigma_s, double duration_s
           "read high; record %s or more to avoid that",
           FormatDuration(duration_s), band.letter, FormatFrequency(band.bandwidth_hz),
           FormatFrequency(band.bandwidth_hz * band.sigma_s() / sigma_s, 3),
-          FormatDuration(20 * band.sigma_s())),
+          FormatDuration(kSigmasToMeasure * band.sigma_s())),
       group.hull()};
 }
 

@@ -40,6 +40,15 @@ void Fail(const absl::Status& cause, v1::Measurement& measurement) {
   measurement.mutable_failure()->set_message(Shortened(cause.message()));
 }
 
+// Without what could take it over the size of a message.
+v1::Result StandingOf(v1::Result checkpoint) {
+  checkpoint.clear_request();
+  for (v1::ClickChannel& channel : *checkpoint.mutable_clicks()->mutable_channels()) {
+    for (v1::Disturbance& one : *channel.mutable_disturbances()) one.clear_envelope_db();
+  }
+  return checkpoint;
+}
+
 // What was not measured to its end proves no pass.
 void MarkUnfinished(v1::Result& result) {
   if (result.measurement().outcome() != v1::OUTCOME_FAIL) {
@@ -75,9 +84,13 @@ std::vector<v1::MeasurementEvent> Measurement::Watcher::Next(std::chrono::millis
   Measurement& source = *measurement_;
   std::unique_lock lock(source.mutex_);
   const auto has_spectrum = [&] { return spectra_ && spectrum_ != source.spectrum_; };
+  const auto has_standing = [&] {
+    return spectra_ && source.checkpoint_ && source.checkpoint_->has_clicks() &&
+           checkpoint_ != source.checkpoint_;
+  };
   source.changed_.wait_for(lock, timeout, [&] {
     return status_version_ != source.status_version_ || clicks_ < source.clicks_.size() ||
-           has_spectrum();
+           has_spectrum() || has_standing();
   });
   std::vector<v1::MeasurementEvent> events;
   while (clicks_ < source.clicks_.size()) {
@@ -85,12 +98,15 @@ std::vector<v1::MeasurementEvent> Measurement::Watcher::Next(std::chrono::millis
   }
   const bool send_spectrum = has_spectrum();
   spectrum_ = source.spectrum_;
+  const bool send_standing = has_standing();
+  if (send_standing) checkpoint_ = source.checkpoint_;
   const bool send_status = status_version_ != source.status_version_;
   status_version_ = source.status_version_;
   v1::Measurement status = source.status_;
   // A spectrum is large, so it is copied without holding up the measurement.
   lock.unlock();
   if (send_spectrum) *events.emplace_back().mutable_spectrum() = *spectrum_;
+  if (send_standing) *events.emplace_back().mutable_clicks_so_far() = StandingOf(*checkpoint_);
   if (send_status) *events.emplace_back().mutable_measurement() = std::move(status);
   return events;
 }
@@ -244,6 +260,7 @@ void Measurement::Checkpoint(v1::Result partial) {
   keeper_->Checkpoint(completed);
   const std::lock_guard lock(mutex_);
   checkpoint_ = completed;
+  changed_.notify_all();
 }
 
 }  // namespace emiscan::server

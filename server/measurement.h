@@ -36,6 +36,7 @@ class Measurement : public RunContext {
     uint64_t status_version_ = 0;
     std::shared_ptr<const v1::LiveSpectrum> spectrum_;
     size_t clicks_ = 0;
+    std::shared_ptr<const v1::Result> checkpoint_;
   };
 
   /// `access` must outlive it.

@@ -60,6 +60,10 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
         network.tls_private_key.empty() ? ""
                                         : ", and a --tls-cert and --tls-key that match, in PEM"));
   }
+  for (const char* name : {"Receiver", "Compliance", "Selftest", "Clicks", "Radio"}) {
+    parts->grpc_server->GetHealthCheckService()->SetServingStatus(
+        absl::StrCat("emiscan.v1.", name, "Service"), true);
+  }
   parts->address = absl::StrCat(network.listen.substr(0, network.listen.rfind(':')), ":", port);
   return std::unique_ptr<Server>(new Server(std::move(parts)));
 }

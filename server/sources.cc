@@ -23,7 +23,17 @@ class OverriddenSource : public sdr::Source {
   }
 
   const sdr::StreamInfo& info() const override { return info_; }
-  std::vector<dsp::Caveat> caveats() const override { return inner_->caveats(); }
+  std::vector<dsp::Caveat> caveats() const override {
+    std::vector<dsp::Caveat> caveats = inner_->caveats();
+    const std::optional<double> own_db = inner_->info().tuning.full_scale_db;
+    if (own_db && std::abs(*own_db - full_scale_dbuv_.value_or(*own_db)) >= 0.05) {
+      caveats.push_back({dsp::CaveatKind::kNote,
+                         absl::StrFormat("--full-scale replaced the source's own calibration, "
+                                         "which moved every level by %+.1f dB",
+                                         *full_scale_dbuv_ - *own_db)});
+    }
+    return caveats;
+  }
 
   absl::Status Read(size_t max_samples, sdr::Block& block) override {
     EMISCAN_RETURN_IF_ERROR(inner_->Read(max_samples, block));

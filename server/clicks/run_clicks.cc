@@ -274,7 +274,8 @@ class ClickRun {
   std::vector<std::string> turns_;
   double longest_turn_s_ = 0;
   WallClock::time_point checkpointed_ = WallClock::now();
-  bool has_news_ = false;
+  /// At first, the news is which frequencies are watched.
+  bool has_news_ = true;
 };
 
 }  // namespace

@@ -54,26 +54,30 @@ compliance::Fields SettingsOf(const v1::Result& result, const dsp::Spectrum& spe
   const v1::ScanRequest& request = result.request().scan();
   const v1::ScanResult& scan = result.scan();
   const v1::Assessment& assessment = scan.judgement().assessment();
+  const v1::Source& source = result.request().source();
   const double guard_band_db = request.compliance().guard_band_db();
   std::vector<std::string> parts;
   for (const v1::Assessment::Part& part : assessment.parts()) parts.push_back(DescribePart(part));
-  return {{"Result", measurement.id()},
-          {"Label", measurement.label()},
-          {"Time", absl::FormatTime("%Y-%m-%d %H:%M:%S UTC",
-                                    absl::FromUnixSeconds(measurement.create_time().seconds()),
-                                    absl::UTCTimeZone())},
-          {"Source", measurement.source_description()},
-          {"Made from", absl::StrJoin(parts, "\n")},
-          {"Ambient run", assessment.has_ambient() ? DescribePart(assessment.ambient()) : ""},
-          {"Measured", absl::StrCat(compliance::FormatRanges(spectrum.Coverage()), ", in ",
-                                    spectrum.size(), " bins")},
-          {"Bandwidth, 6 dB", Bandwidths(spectrum)},
-          {"Detectors", Detectors(spectrum)},
-          {"Time on each frequency",
-           FormatDuration(scan.observed_s()) + (request.periodic() ? ", taken to repeat" : "")},
-          {"Headroom to full scale",
-           scan.has_headroom_db() ? absl::StrFormat("%.1f dB", scan.headroom_db()) : ""},
-          {"Guard band", guard_band_db > 0 ? absl::StrCat(guard_band_db, " dB") : ""}};
+  return {
+      {"Result", measurement.id()},
+      {"Label", measurement.label()},
+      {"Time", absl::FormatTime("%Y-%m-%d %H:%M:%S UTC",
+                                absl::FromUnixSeconds(measurement.create_time().seconds()),
+                                absl::UTCTimeZone())},
+      {"Source", measurement.source_description()},
+      {"Full scale, as given",
+       source.has_full_scale_dbuv() ? absl::StrFormat("%.2f dBµV", source.full_scale_dbuv()) : ""},
+      {"Made from", absl::StrJoin(parts, "\n")},
+      {"Ambient run", assessment.has_ambient() ? DescribePart(assessment.ambient()) : ""},
+      {"Measured", absl::StrCat(compliance::FormatRanges(spectrum.Coverage()), ", in ",
+                                spectrum.size(), " bins")},
+      {"Bandwidth, 6 dB", Bandwidths(spectrum)},
+      {"Detectors", Detectors(spectrum)},
+      {"Time on each frequency",
+       FormatDuration(scan.observed_s()) + (request.periodic() ? ", taken to repeat" : "")},
+      {"Headroom to full scale",
+       scan.has_headroom_db() ? absl::StrFormat("%.1f dB", scan.headroom_db()) : ""},
+      {"Guard band", guard_band_db > 0 ? absl::StrCat(guard_band_db, " dB") : ""}};
 }
 
 absl::StatusOr<ScanReport> ReadJudged(const v1::Spectrum& spectrum, const v1::Judgement& judgement,

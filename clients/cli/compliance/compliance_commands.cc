@@ -83,7 +83,7 @@ void AddCompare(Command& program) {
 }
 
 void AddReport(Command& program) {
-  Command& command = program.AddCommand("report", "Write the report or the plot of a saved scan");
+  Command& command = program.AddCommand("report", "Write the report or the plot of a saved result");
   command.SetExamples(
       "With neither --report nor --plot, the HTML goes to standard output. Example:\n"
       "  emiscan report ID --report supply.html --detail 'Port=AC mains, line L' --uncertainty "

@@ -69,6 +69,12 @@ export class ClickView {
 
   /** The server's own judgement of the run so far, which has the quiet channels too. */
   addStanding(channels: ClickChannel[], unit: string): void {
+    // Clicks come sooner than the standing that has them.
+    for (const known of this.channels) {
+      const judged = channels.find(({ frequencyHz }) => frequencyHz === known.frequencyHz);
+      judged?.disturbances.push(...known.disturbances.slice(judged.disturbances.length));
+      if (!judged) channels.push(known);
+    }
     this.channels = channels;
     this.unit = unit;
   }
@@ -78,6 +84,7 @@ export class ClickView {
   }
 
   show(channels: ClickChannel[], unit: string): void {
+    this.channels = [];
     this.addStanding(channels, unit);
     this.draw(channels, true);
   }

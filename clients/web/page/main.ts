@@ -38,7 +38,12 @@ byId("settings").onsubmit = (event) => {
   event.preventDefault();
   start();
 };
-byId("demo").onclick = () => start(() => settings.chooseDemo());
+// These two buttons go away when pressed, and would take the keyboard's focus with them.
+byId("stop").addEventListener("click", () => byId("start").focus());
+byId("demo").onclick = () => {
+  byId("start").focus();
+  start(() => settings.chooseDemo());
+};
 byId("dismiss").onclick = () => showError(undefined);
 window.onhashchange = () => panel.open(location.hash.slice(1));
 document.ondragover = (event) => event.preventDefault();

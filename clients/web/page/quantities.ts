@@ -22,6 +22,7 @@ const KINDS = {
     example: "100 dBµV or -10 dBm",
     units: { dbuv: plus(0), dbmv: plus(60), dbm: plus(DBUV_AT_ZERO_DBM) },
   },
+  number: { example: "0.001", units: plain("") },
   decibels: { example: "10 dB", units: plain("db") },
   distance: { example: "3 m", units: plain("m") },
   impedance: { example: "50 ohm", units: plain("ohm") },

@@ -7,6 +7,9 @@ import { parseQuantity } from "./quantities";
 import type { QuantityKind } from "./quantities";
 
 const STORAGE_KEY = "settings";
+// Left over from another file or radio, these would give wrong levels without a sign.
+const SOURCE_FIELDS =
+  ["datatype", "column", "scale", "offset", "skip", "rate", "center", "full-scale", "upconverter"];
 
 type Field = HTMLInputElement | HTMLSelectElement;
 
@@ -34,6 +37,8 @@ function frequencies(name: string): number[] {
 export class Settings {
   private limits: LimitEntry[] = [];
   private recording: File[] = [];
+  /** The source that SOURCE_FIELDS were last used with. */
+  private usedWith = "";
   /** By the name of their field. They are read when chosen, and so outlast a reload. */
   private tables: Record<string, InlineFile[]> = {};
 
@@ -58,6 +63,7 @@ export class Settings {
     byId("catalogue").replaceChildren(...options);
     const saved = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? "{}");
     this.tables = saved.tables ?? {};
+    this.usedWith = saved.usedWith ?? "";
     for (const { name } of fields()) field(name).value = saved.values?.[name] ?? field(name).value;
     this.refresh();
   }
@@ -78,6 +84,8 @@ export class Settings {
 
   async order(): Promise<Order> {
     const { source, recording } = await this.source();
+    this.usedWith = this.sourceName();
+    this.refresh();
     const dwellS = quantity("dwell", "duration");
     const compliance = this.compliance();
     const request: MeasurementRequest = { source, label: text("label") };
@@ -85,7 +93,8 @@ export class Settings {
       const levelDbuv = quantity("click-level", "level");
       const rules = { appliances: text("appliance") ? [text("appliance")] : [] };
       const frequencyHz = frequencies("click-frequencies");
-      request.clicks = { frequencyHz, levelDbuv, rules, compliance, dwellS };
+      const wholeProgramme = text("programme") === "whole";
+      request.clicks = { frequencyHz, levelDbuv, rules, compliance, dwellS, wholeProgramme };
     } else {
       const repeat = text("mode") === "live" && !recording;
       const periodic = text("mode") === "periodic";
@@ -101,6 +110,11 @@ export class Settings {
     return { request, recording };
   }
 
+  private sourceName(): string {
+    const files = text("source") === "file" ? this.recording.map(({ name }) => name).sort() : [];
+    return [text("source"), ...files].join("/");
+  }
+
   private async source(): Promise<{ source: Source; recording?: File }> {
     const choice = text("source");
     const source: Source = {
@@ -113,12 +127,19 @@ export class Settings {
       const radioOptions = {
         gainDb: quantity("gain", "decibels"),
         antenna: text("antenna"),
+        upconverterHz: quantity("upconverter", "frequency"),
         calibrationTable: this.tables.calibration?.[0]?.content,
       };
       return { source: { ...source, radio: choice, radioOptions } };
     }
     const [recording, upload] = await describeRecording(this.recording);
-    const recordingOptions = { datatype: text("datatype"), column: text("column") };
+    const recordingOptions = {
+      datatype: text("datatype"),
+      column: text("column"),
+      scale: quantity("scale", "number"),
+      offset: quantity("offset", "number"),
+      skipS: quantity("skip", "duration"),
+    };
     return { source: { ...source, upload, recordingOptions }, recording };
   }
 
@@ -181,6 +202,10 @@ export class Settings {
   /** Shows the fields that apply, and saves them. */
   private refresh(): void {
     field("source").value ||= "sim:supply";
+    if (this.usedWith && this.usedWith !== this.sourceName()) {
+      for (const name of SOURCE_FIELDS) field(name).value = "";
+      this.usedWith = "";
+    }
     const source = text("source");
     const entry = this.limits.find(({ limit }) => limit.id === text("limit"));
     const facts = [
@@ -198,7 +223,8 @@ export class Settings {
     }
     const values = Object.fromEntries(fields().map(({ name, value }) => [name, value]));
     try {
-      sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ values, tables: this.tables }));
+      const { tables, usedWith } = this;
+      sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ values, tables, usedWith }));
     } catch {
       // Too large to keep. A fresh form after a reload is safer than one that lacks a table.
       sessionStorage.removeItem(STORAGE_KEY);

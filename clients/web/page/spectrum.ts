@@ -239,7 +239,10 @@ export class SpectrumView {
   }
 
   private addMarker(hz: number): void {
-    this.setMarkers([...this.markersHz.filter((other) => other !== hz), hz]);
+    // A live emission's frequency moves a little from one spectrum to the next.
+    const isApart = (other: number): boolean =>
+      Math.abs(this.axis.position(other) - this.axis.position(hz)) * this.axis.columns > 1;
+    this.setMarkers([...this.markersHz.filter(isApart), hz]);
   }
 
   /** The frequency of the highest reading between two positions that `accept` allows. */

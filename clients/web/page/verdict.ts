@@ -29,7 +29,7 @@ export function showVerdict(headline: string, reasons: string[]): void {
 
 export function showCaveats(caveats: Caveat[], notes: string[] = []): void {
   const isNote = ({ kind, spoilsMeasurement }: Caveat): boolean =>
-    !spoilsMeasurement && (kind === "KIND_NOTE" || kind === "KIND_PERIODIC");
+    !spoilsMeasurement && kind === "KIND_NOTE";
   // A radio may report the same kind for dozens of tunings; no kind may push another out of sight.
   const kinds = new Map<string, Set<string>>();
   for (const { kind, message } of caveats.filter((caveat) => !isNote(caveat))) {

@@ -152,3 +152,10 @@ def test_a_local_server_ends_with_a_python_that_is_killed():
         python.kill()
     assert select.select([server], [], [], 60)[0] == [server]
     os.close(server)
+
+
+def test_raw_codes_are_scaled_to_volts(client, tmp_path):
+    np.save(tmp_path / "codes.npy", np.round(900 + 1000 * np.cos(PHASE)).astype("i2"))
+    scan = client.scan(tmp_path / "codes.npy", rate_hz=RATE_HZ, scale=1e-3, offset=900,
+                       skip_s=0.1, periodic=True, start_hz=30e3, stop_hz=30e3)
+    assert scan.level_at(30e3) == pytest.approx(116.99, abs=0.05)

@@ -125,6 +125,16 @@ TEST_P(Scan, NeverPassesWhatIsUnsound) {
                       "--limit cispr32-b-mains --full-scale 20dBuV", "not measured");
 }
 
+TEST_P(Scan, SaysWhenFullScaleReplacesVolts) {
+  const std::string path =
+      folder_.Write("volts.csv",
+                    "t,U "
+                    "(V)\n0,0\n1e-6,1\n2e-6,0\n3e-6,-1\n4e-6,0\n5e-6,1\n6e-6,0\n7e-6,-1\n8e-6,"
+                    "0\n9e-6,1\n10e-6,0\n11e-6,-1\n12e-6,0\n13e-6,1\n14e-6,0\n15e-6,-1\n");
+  EXPECT_THAT(RunCsv(path, "--periodic --start 200kHz --full-scale 97dBuV").err,
+              HasSubstr("every level by -20.0 dB"));
+}
+
 TEST_P(Scan, SaysWhatItLeftUnread) {
   const std::string path =
       WriteSigmf(SineBytes(3, 0.1F), "cf32_le",

@@ -159,6 +159,7 @@ async function droppedRecording(t, browser) {
   await see(page, "#headline", "INCONCLUSIVE");
 
   await drop(page, { "notes.bin": "AAAA" });
+  assert.equal(await page.inputValue("[name=full-scale]"), "");
   await see(page, "#error", "notes.bin");
   await see(page, "#headline", /^NO VERDICT$/);
   await measure(page, { start: "1,5 MHz" });
@@ -195,10 +196,12 @@ async function virtualRadios(t, browser) {
   await see(page, "#headline", "INCONCLUSIVE");
 
   const clickSettings = { "mode": "clicks", "click-frequencies": "500k", "dwell": "" };
-  await measure(page, { ...clickSettings, source: clicking });
+  await measure(page, { ...common, ...clickSettings, source: clicking });
   await see(page, "#click-counts td:nth-child(3)", /[2-9]/);
   await page.reload();
   await see(page, "#click-counts td:nth-child(3)", /[2-9]/);
+  await see(page, "#click-counts", "over so far");
+  await see(page, "#headline", "OVER SO FAR");
   await see(page, "#status", "running");
 }
 

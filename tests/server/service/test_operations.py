@@ -27,7 +27,8 @@ def spectra(measurement):
 
 def test_health_check_says_serving(client):
     # An empty request asks about the whole server; the answer's field 1 is 1 for SERVING.
-    assert client.connection.channel.unary_unary("/grpc.health.v1.Health/Check")(b"") == b"\x08\x01"
+    check = client.connection.channel.unary_unary("/grpc.health.v1.Health/Check")
+    assert check(b"") == check(b"\x0a\x1aemiscan.v1.ReceiverService") == b"\x08\x01"
 
 
 def test_reflection_lists_the_services(client):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from emiscan.v1 import common_pb2, compliance_pb2, measurement_pb2
+from emiscan.v1 import common_pb2, compliance_pb2, measurement_pb2, recording_pb2
 
 from .connection import FilePath
 
@@ -78,8 +78,13 @@ def scan_request(
     usable_fraction: float | None = None,
     datatype: str = "",
     column: int | str = "",
+    scale: float | None = None,
+    offset: float = 0,
+    skip_s: float = 0,
+    swap_iq: bool = False,
     gain_db: float | None = None,
     antenna: str = "",
+    upconverter_hz: float = 0,
     calibration: FilePath | None = None,
     label: str = "",
     threads: int = 0,
@@ -120,9 +125,14 @@ def scan_request(
     )
     # The server refuses options that are there for the wrong kind of source.
     source = request.source
-    if datatype or column != "":
-        source.recording_options.datatype = datatype
-        source.recording_options.column = str(column)
+    recording = recording_pb2.RecordingOptions(
+        datatype=datatype, column=str(column), scale=scale, offset=offset, skip_s=skip_s,
+        swap_iq=swap_iq,
+    )
+    if recording.ListFields():
+        source.recording_options.CopyFrom(recording)
+    if upconverter_hz:
+        source.radio_options.upconverter_hz = upconverter_hz
     if gain_db is not None:
         source.radio_options.gain_db = gain_db
     if antenna:
