@@ -45,7 +45,8 @@ bool EndsWordAt(absl::string_view text, size_t end) {
 bool GoesOn(absl::string_view rest) {
   const absl::string_view next = absl::StripLeadingAsciiWhitespace(rest);
   const absl::string_view word = next.substr(0, next.find_first_of(" )],;"));
-  return word == "re" || word == "per" || word == "m" || absl::StartsWith(word, "?") ||
+  return word == "re" || word == "per" || word == "m" || word == "m\u207b\u00b9" ||
+         absl::StartsWith(word, "?") ||
          (absl::StartsWith(rest, "(") && absl::StrContains(word, '/'));
 }
 

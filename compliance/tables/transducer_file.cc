@@ -64,6 +64,9 @@ absl::Status CheckFurtherColumns(const TableFile& file, const Sheet& sheet,
 absl::StatusOr<FactorTable> ReadFactorTable(const TableFile& file, absl::string_view example) {
   EMISCAN_ASSIGN_OR_RETURN(Sheet sheet, ReadSheet(file));
   const Headings headings = HeadingsOf(sheet);
+  if (HasWord(headings.columns[1], {"s11", "s22", "return loss"})) {
+    return file.Error("by its heading it holds a reflection; export the transmission, S21");
+  }
   if (!FindFrequencyUnitHz(headings.columns[0]) &&
       HasWord(headings.columns[1], {"frequency", "freq"}) &&
       !HasWord(headings.columns[0], {"frequency", "freq"})) {
@@ -91,6 +94,12 @@ double MeanDb(const Transducer& transducer) {
   return std::reduce(values_db.begin(), values_db.end()) / static_cast<double>(values_db.size());
 }
 
+bool IsHeadedAsGain(const std::string& heading) {
+  return HasWord(heading, {"s21", "s12", "gain"}) ||
+         (HasWord(heading, {"preamp", "amplifier"}) &&
+          !HasWord(heading, {"loss", "attenuation", "factor"}));
+}
+
 Transducer AsPath(Transducer transducer) {
   if (MeanDb(transducer) > kSlightDb) {
     transducer.warning = absl::StrFormat(
@@ -105,9 +114,9 @@ Transducer AsPath(Transducer transducer) {
 
 absl::StatusOr<FactorKind> FindKind(const TableFile& file, const std::string& heading) {
   std::optional<std::string> unit = FindDecibelUnit(heading);
-  if (unit == "db" && HasWord(heading, {"impedance", "zt", "magnetic"})) {
+  if (unit == "db" && HasWord(heading, {"impedance", "admittance", "zt", "magnetic", "acf"})) {
     return file.Error(
-        "a bare dB does not tell how this factor applies; write dBohm, dBS or dBS/m in its "
+        "a bare dB does not tell how this factor applies; write dBohm, dBS, dB/m or dBS/m in its "
         "heading");
   }
   // Certificates often head these factors with a bare "dB".
@@ -135,8 +144,7 @@ absl::StatusOr<Transducer> ReadFactorFile(const TableFile& file) {
   const double mean_db = MeanDb(transducer);
   if (!kind.output_unit &&
       ((mean_db < -kSlightDb && HasWord(table.heading, {"s21", "s12", "transmission", "loss"})) ||
-       (mean_db > kSlightDb &&
-        HasWord(table.heading, {"s21", "s12", "gain", "preamp", "amplifier"})))) {
+       (mean_db > kSlightDb && IsHeadedAsGain(table.heading)))) {
     return file.Error(
         "by its heading and its sign it holds a transmission, which must be subtracted; give it "
         "with --path");
@@ -168,9 +176,6 @@ absl::StatusOr<Transducer> ReadPathFile(const TableFile& file) {
   if (stated && *stated != "db") {
     return file.Error(absl::StrCat("a transmission is in plain dB, not '", *stated,
                                    "'; give a factor with --transducer"));
-  }
-  if (HasWord(table.heading, {"s11", "s22", "return loss"})) {
-    return file.Error("by its heading it holds a reflection; export the transmission, S21");
   }
   // Units given for all tables at once may be those of an antenna or a limit.
   if (!stated && !FindDecibelUnit(file.units)) {

@@ -27,14 +27,13 @@ void Collect(absl::string_view word, std::set<double>& values_hz) {
 }
 
 // As in "433,92MHz", and in URH's "-433_92MHz-", whose words stand between dashes.
-bool IsDecimalMark(const std::string& stem, size_t at) {
+bool IsDecimalMark(const std::string& stem, size_t at, bool is_from_urh) {
   const size_t before = stem.find_last_not_of("0123456789", at - 1);
   const size_t after = stem.find_first_not_of("0123456789", at + 1);
   return stem[at] == ',' ||
-         (stem[at] == '_' && before != std::string::npos && at - before <= 5 &&
-          stem[before] == '-' && after != std::string::npos && absl::ascii_isalpha(stem[after]) &&
-          stem.find('_', after) >= stem.find('-', after) &&
-          stem.find('-', after) != std::string::npos);
+         (is_from_urh && stem[at] == '_' && before != std::string::npos && stem[before] == '-' &&
+          after != std::string::npos && absl::ascii_isalpha(stem[after]) &&
+          stem.find('_', after) >= stem.find('-', after));
 }
 
 std::optional<double> OnlyOne(const std::set<double>& values) {
@@ -57,7 +56,7 @@ NameFacts FactsInName(const std::string& file_name) {
     const bool in_number =
         at > 0 && absl::ascii_isdigit(stem[at - 1]) && absl::ascii_isdigit(stem[at + 1]);
     if (stem[at] == '.' && !in_number) stem[at] = '_';
-    if (in_number && IsDecimalMark(stem, at)) stem[at] = '.';
+    if (in_number && IsDecimalMark(stem, at, ending.starts_with("complex"))) stem[at] = '.';
   }
   const std::vector<std::string> words = absl::StrSplit(stem, absl::ByAnyChar("_- ,"));
 

@@ -1,6 +1,7 @@
 #include "sdr/files/text_heading.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -58,29 +59,34 @@ std::optional<ColumnUnit> ParseUnit(absl::string_view text) {
   return std::nullopt;
 }
 
-// The first word of the last bracket that starts with a unit, as in "U (mV DC) - Dev1 (ai0)".
+// The last bracket that is a unit, as in "U (mV DC) - Dev1 (A phase)".
 std::optional<ColumnUnit> UnitInBrackets(absl::string_view name) {
   std::optional<ColumnUnit> found;
   for (size_t open = name.find_first_of("(["); open != absl::string_view::npos;
        open = name.find_first_of("([", open + 1)) {
-    const absl::string_view inside = absl::StripLeadingAsciiWhitespace(name.substr(open + 1));
-    if (const auto unit = ParseUnit(inside.substr(0, inside.find_first_of(" ,)]")))) found = unit;
+    const std::string inside =
+        absl::AsciiStrToLower(name.substr(open, name.find_first_of(")]", open) - open));
+    if (const auto unit = ParseUnit(absl::StrReplaceAll(inside, {{" dc", ""}, {" ac", ""}})))
+      found = unit;
   }
   return found;
 }
 
-// As in "timeMs" and "UmV".
-std::optional<ColumnUnit> UnitAfterQuantity(absl::string_view name) {
+// As in "timeMs". After a single letter only the proper spelling counts, since "Vuv" is a voltage
+// between two phases.
+std::optional<ColumnUnit> UnitAfterQuantity(const std::string& name) {
   for (const auto& [quantity, kind] : {std::pair{"time", Kind::kSeconds},
                                        {"t", Kind::kSeconds},
                                        {"voltage", Kind::kVolts},
-                                       {"u", Kind::kVolts},
-                                       {"v", Kind::kVolts},
                                        {"current", Kind::kAmperes}}) {
-    absl::string_view rest = name;
-    const std::optional<ColumnUnit> unit =
-        absl::ConsumePrefix(&rest, quantity) ? ParseUnit(rest) : std::nullopt;
+    if (!absl::StartsWithIgnoreCase(name, quantity)) continue;
+    const std::optional<ColumnUnit> unit = ParseUnit(name.substr(std::strlen(quantity)));
     if (unit && unit->kind == kind) return unit;
+  }
+  const std::vector<absl::string_view> words = absl::StrSplit(name, ' ');
+  for (absl::string_view word : words) {
+    if (word.size() == 3 && word.find_first_of("UuVv") == 0) word.remove_prefix(1);
+    if (IsOneOf(word, {"mV", "uV", "\u00b5V", "mA"})) return ParseUnit(word);
   }
   return std::nullopt;
 }
@@ -89,11 +95,12 @@ std::optional<ColumnUnit> UnitAfterQuantity(absl::string_view name) {
 std::optional<ColumnUnit> UnitInName(const std::string& name) {
   const std::string lower = absl::AsciiStrToLower(name);
   const std::optional<ColumnUnit> bracketed = UnitInBrackets(lower);
-  // A node may be called "a" or "s".
+  // A node may be called "a", "s" or "uv".
+  const bool is_node = name.find_first_of("VA", 1) == std::string::npos;
   for (const auto& [start, kind] :
        {std::pair{"v(", Kind::kVolts}, {"i(", Kind::kAmperes}, {"ix(", Kind::kAmperes}}) {
     if (lower.starts_with(start))
-      return bracketed && bracketed->kind == kind ? *bracketed : ColumnUnit{kind};
+      return bracketed && bracketed->kind == kind && !is_node ? *bracketed : ColumnUnit{kind};
   }
   if (lower.ends_with("#branch")) return ColumnUnit{Kind::kAmperes};
   // "10 ms" is part of a title.
@@ -108,7 +115,7 @@ std::optional<ColumnUnit> UnitInName(const std::string& name) {
   if (ending == "a" && !says_current) return std::nullopt;
   if (ending == "amp") return std::nullopt;
   const std::optional<ColumnUnit> unit = ParseUnit(ending);
-  return unit ? unit : UnitAfterQuantity(lower);
+  return unit ? unit : UnitAfterQuantity(name);
 }
 
 // "CH1:1e-9" or "= 2,5 ns", with any unit from the key's brackets or the next cell.
@@ -205,13 +212,14 @@ std::optional<ColumnUnit> TextHeading::UnitOf(size_t column) const {
 std::optional<std::string> TextHeading::UnknownUnitOf(size_t column) const {
   if (UnitOf(column)) return std::nullopt;
   const std::string stated = units_row_ ? Cell(*units_row_, column) : "";
-  if (stated.find_first_of("([") == 0) return stated;
+  if (stated.find_first_of("([") == 0 && stated.size() > 2) return stated;
   const std::string name = names_row_ ? Cell(*names_row_, column) : "";
   const std::string bracket = name.substr(std::min(name.find_first_of("(["), name.size()));
-  // A channel's bracket may as well hold a remark, such as "(LISN)".
-  const bool may_be_unit = std::ranges::any_of(bracket, [](char letter) {
-    return letter == 'V' || !absl::ascii_isascii(static_cast<unsigned char>(letter));
-  });
+  // A channel's bracket may as well hold a remark, such as "(LISN)" or "(VOUT)".
+  const bool may_be_unit =
+      bracket.find('V', 2) != std::string::npos || std::ranges::any_of(bracket, [](char letter) {
+        return !absl::ascii_isascii(static_cast<unsigned char>(letter));
+      });
   if (may_be_unit || (IsTime(column) && !bracket.empty())) return name;
   return std::nullopt;
 }

@@ -101,6 +101,8 @@ TEST(RawTest, NamesTellTheFormat) {
       {"x_868MHz_2.4Msps.CS16", "ci16", 2.4e6, 868e6},
       {"x_2M.cs8", "ci8", 0, 0},
       {"HackRF-20240101_120000-433_92MHz-2_4MSps-take.complex16s", "ci8", 2.4e6, 433.92e6},
+      {"2024-01-15_100MHz-1024ksps.cu8", "cu8", 1.024e6, 100e6},
+      {"RTL-433_92MHz-1_024MSps.complex16u", "cu8", 1.024e6, 433.92e6},
       {"x_433,92MHz_2Msps.cu8", "cu8", 2e6, 433.92e6},
       {"dut_3m_1024k.cu8", "cu8", 0, 0},
       {"x_100MHz_2MHz.bin", "", 0, 0}};

@@ -117,6 +117,9 @@ TEST(TextWaveformTest, ReadsEachMakersLayout) {
 }
 
 TEST(TextWaveformTest, ReadsWhatScriptsAndSpreadsheetsWrite) {
+  for (const char* heading :
+       {"t,Vuv\n", "t,V(uv)\n", "t,Voltage (V) (A phase)\n", "t,CH1 (VOUT)\n"})
+    ExpectTheTone(heading, heading + Rows(kTimeAndValue));
   ExpectTheTone("bare", Rows(kTimeAndValue));
   ExpectTheTone("title", "Supply 2, 10 ms\n" + Rows(kTimeAndValue));
   ExpectTheTone("time last",
@@ -127,8 +130,8 @@ TEST(TextWaveformTest, ReadsWhatScriptsAndSpreadsheetsWrite) {
   ExpectTheTone("blanks", "# Time (ns) Voltage (V)\n" + Rows([](int, double s, double v) {
                             return StrFormat("%.0f %f\n", s * 1e9, v);
                           }));
-  for (const char* heading :
-       {"timeMs,voltageMv\n", "t {ms},U {mV}\n", "t (ms),U (mV DC) - Dev1\n"}) {
+  for (const char* heading : {"timeMs,voltageMv\n", "tms,umV\n", "t (ms) - Plot 0,mV - Plot 0\n",
+                              "t {ms},U {mV}\n", "t (ms),U (mV DC) - Dev1\n"}) {
     ExpectTheTone(heading, heading + Rows([](int, double s, double v) {
                              return StrFormat("%f,%f\n", s * 1e3, v * 1e3);
                            }));
