@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <numeric>
 
 #include "dsp/block_geometry.h"
 
@@ -27,15 +28,13 @@ LoopedFilter::LoopedFilter(const LoopedRecord& record, double sigma_s)
       join_frames_(static_cast<size_t>(std::ceil(kReachSigmas * sigma_s / record.duration_s() *
                                                  static_cast<double>(frames())))) {}
 
-absl::Span<float> LoopedFilter::Envelope(double frequency_hz) {
-  output_.resize(frames());
-  envelope_.resize(frames());
+size_t LoopedFilter::Weigh(double frequency_hz) {
   const double line_hz = 1 / record_.duration_s();
   const double offset_hz = frequency_hz - record_.format.center_hz;
   const auto first = static_cast<int64_t>(std::ceil((offset_hz - HalfWidthHz(sigma_s_)) / line_hz));
   const auto end =
       static_cast<int64_t>(std::floor((offset_hz + HalfWidthHz(sigma_s_)) / line_hz)) + 1;
-  weighted_.assign(frames(), Complex());
+  weighted_.resize(frames());
   record_.lines.CopyTo(first, end - first, weighted_.data());
 
   // Each weight of a Gaussian follows from the last by two products.
@@ -47,7 +46,19 @@ absl::Span<float> LoopedFilter::Envelope(double frequency_hz) {
   for (int64_t i = 0; i < end - first; ++i, weight *= ratio, ratio *= ratio_step) {
     weighted_[i] *= static_cast<float>(weight);
   }
+  return static_cast<size_t>(end - first);
+}
 
+float LoopedFilter::LevelAtJoin(double frequency_hz) {
+  const auto count = static_cast<std::ptrdiff_t>(Weigh(frequency_hz));
+  return std::abs(std::reduce(weighted_.begin(), weighted_.begin() + count));
+}
+
+absl::Span<float> LoopedFilter::Envelope(double frequency_hz) {
+  output_.resize(frames());
+  envelope_.resize(frames());
+  const auto count = static_cast<std::ptrdiff_t>(Weigh(frequency_hz));
+  std::fill(weighted_.begin() + count, weighted_.end(), Complex());
   inverse_.Invert(weighted_.data(), output_.data());
   for (size_t i = 0; i < frames(); ++i) {
     envelope_[i] = std::sqrt(output_[i].real() * output_[i].real() +

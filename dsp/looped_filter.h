@@ -46,11 +46,17 @@ class LoopedFilter {
   /// A full-scale sine gives 1. Valid until the next call.
   absl::Span<float> Envelope(double frequency_hz);
 
+  /// The envelope's first value alone, which costs far less. It leaves the last envelope valid.
+  float LevelAtJoin(double frequency_hz);
+
   /// Splits the last envelope at `join_frames` from each end, leaving out the first
   /// `skipped_frames`.
   JoinLevels Levels(size_t join_frames, size_t skipped_frames = 0) const;
 
  private:
+  /// Puts the filtered lines at the start of `weighted_`, and returns their number.
+  size_t Weigh(double frequency_hz);
+
   LoopedRecord record_;
   double sigma_s_;
   Fft inverse_;

@@ -1,6 +1,7 @@
 #include "dsp/mended_loop.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -22,10 +23,14 @@ constexpr double kSigmaTimesBandwidth = 0.3748;
 MendedLoop MendedLoop::Create(const LoopedRecord& record, const SampleSpan& samples, double sigma_s,
                               FrequencyRange span) {
   const double test_sigma_s = std::min(sigma_s, record.duration_s() / kSigmasToCompare);
-  const double prominence =
-      ProminenceOfEnds(samples, static_cast<size_t>(LoopedFilter::kReachSigmas * test_sigma_s *
-                                                    record.format.sample_rate_hz));
-  if (prominence > kEventProminence) return {record, sigma_s, std::nullopt};
+  const auto [prominence, jumps] =
+      InspectEnds(samples, static_cast<size_t>(LoopedFilter::kReachSigmas * test_sigma_s *
+                                               record.format.sample_rate_hz));
+  if (prominence > kEventProminence) {
+    MendedLoop as_it_is(record, sigma_s, std::nullopt);
+    as_it_is.keeps_a_jump_ = jumps;
+    return as_it_is;
+  }
   MendedLoop test(record, test_sigma_s, prominence);
   if (test_sigma_s == sigma_s) return test;
   if (!test.JoinIsBroken(span, kSigmaTimesBandwidth / test_sigma_s)) {
@@ -71,9 +76,26 @@ bool MendedLoop::JoinIsBroken(FrequencyRange span, double bandwidth_hz) {
   return false;
 }
 
+// The click of a broken line falls off only as one over the distance from it, to both sides. A
+// frequency that the signal really reaches at the ends, as in a sweep, has nothing beyond it.
+bool MendedLoop::SpreadsLikeAClick(double frequency_hz, float excess) {
+  constexpr float kSteepestFall = 16;
+  const double bandwidth_hz = kSigmaTimesBandwidth / filter_.sigma_s();
+  const auto reaches = [&](double side) {
+    // The clicks of several lines may cancel at any one frequency.
+    return std::ranges::any_of(std::array{3, 4, 6}, [&](int bandwidths) {
+      return kSteepestFall * filter_.LevelAtJoin(frequency_hz + side * bandwidths * bandwidth_hz) >=
+             excess;
+    });
+  };
+  return reaches(-1) && reaches(1);
+}
+
 float MendedLoop::Ceiling(double frequency_hz, const JoinLevels& levels) {
   const auto ceiling = static_cast<float>(levels.highest_inside * prominence_);
   if (levels.highest_at_join <= 1.01F * ceiling) return ceiling;
+  if (!SpreadsLikeAClick(frequency_hz, levels.highest_at_join - levels.highest_inside))
+    return kNoCeiling;
 
   const double grid_hz = kSigmaTimesBandwidth / filter_.sigma_s();
   const double nearest_hz = std::round(frequency_hz / grid_hz) * grid_hz;

@@ -23,6 +23,8 @@ class MendedLoop {
 
   /// Less than was asked for if the record is too short for the window and does not join smoothly.
   double sigma_s() const { return filter_.sigma_s(); }
+  /// The record does not join, but an event at its ends forbids mending it.
+  bool keeps_a_jump() const { return keeps_a_jump_; }
   size_t frames() const { return filter_.frames(); }
 
   /// Valid until the next call.
@@ -33,12 +35,14 @@ class MendedLoop {
   MendedLoop(const LoopedRecord& record, double sigma_s, std::optional<double> prominence);
 
   bool JoinIsBroken(FrequencyRange span, double bandwidth_hz);
+  bool SpreadsLikeAClick(double frequency_hz, float excess);
   float Ceiling(double frequency_hz, const JoinLevels& levels);
 
   LoopedFilter filter_;
   /// A quarter as long, so that it sees most of the ends without spanning the join.
   std::optional<LoopedFilter> short_filter_;
   double prominence_ = 1;
+  bool keeps_a_jump_ = false;
   /// The short filter is wide enough to serve several neighbouring bins.
   std::optional<double> short_filter_hz_;
   JoinLevels short_levels_;

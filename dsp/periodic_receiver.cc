@@ -42,7 +42,7 @@ Caveat WidenedFilter(const FilterGroup& group, double sigma_s, double duration_s
       absl::StrFormat(
           "the %s record is shorter than the band %c window and is not a whole number of "
           "periods, so the filter was widened from %s to %s: lines read right, noise and pulses "
-          "read high; record %s or more to avoid that",
+          "do not; record %s or more to avoid that",
           FormatDuration(duration_s), band.letter, FormatFrequency(band.bandwidth_hz),
           FormatFrequency(band.bandwidth_hz * band.sigma_s() / sigma_s, 3),
           FormatDuration(kSigmasToMeasure * band.sigma_s())),
@@ -111,6 +111,14 @@ absl::StatusOr<PeriodicReadings> MeasurePeriodic(const ReceiverConfiguration& co
     const MendedLoop loop = MendedLoop::Create(looped, samples, sigma_s, group.hull());
     if (loop.sigma_s() < sigma_s) {
       readings.caveats.push_back(WidenedFilter(group, loop.sigma_s(), duration_s));
+    }
+    if (loop.keeps_a_jump()) {
+      readings.caveats.push_back(
+          {CaveatKind::kGap,
+           "the record is not a whole number of periods and has its strongest event at its very "
+           "ends, so joining it may read several dB high or low; move the trigger so that the "
+           "event is whole",
+           group.hull()});
     }
     MeasureBins(loop, {group.parameters, configuration.detectors, duration_s, loop.frames()},
                 first_bin, stopped, pool, spectrum);

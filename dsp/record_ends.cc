@@ -13,6 +13,7 @@ constexpr size_t kOrder = 12;
 constexpr size_t kTrainingSamples = 8192;
 // Anything this far under the record's largest value is rounding.
 constexpr double kSmallestEventPower = 1e-10;
+constexpr double kJumpPowerRatio = 25;
 
 using Wide = std::complex<double>;
 using Predictor = std::array<Wide, kOrder + 1>;
@@ -61,7 +62,27 @@ double ErrorPower(const Predictor& filter, const std::complex<float>* sample,
 }
 
 template <typename Sample>
-double Prominence(absl::Span<const Sample> samples, size_t end_samples) {
+bool Jumps(absl::Span<const Sample> samples, size_t end_samples, double floor) {
+  const size_t count = std::min(end_samples, kTrainingSamples);
+  if (count < 4 * kOrder) return false;
+  const Predictor filter = FitErrorFilter(samples.first(count));
+  std::vector<Sample> loop(samples.end() - count, samples.end());
+  loop.insert(loop.end(), samples.begin(), samples.begin() + count);
+  double across = 0;
+  double beside = floor;
+  for (size_t i = kOrder; i < loop.size(); ++i) {
+    const bool crosses = i >= count && i < count + kOrder;
+    if (crosses) across = std::max(across, ErrorPower(filter, &loop[i], 1));
+    beside = std::max(beside, ErrorPower(filter, &loop[i], crosses ? -1 : 1));
+  }
+  // A lone first sample meets every tap on its way across.
+  const double largest_tap_power =
+      std::norm(std::ranges::max(filter, {}, [](Wide tap) { return std::norm(tap); }));
+  return across > kJumpPowerRatio * largest_tap_power * beside;
+}
+
+template <typename Sample>
+RecordEnds Inspect(absl::Span<const Sample> samples, size_t end_samples) {
   const size_t count = samples.size();
   const bool can_predict = count >= 8 * kOrder;
   const size_t training = std::min(count - 2 * end_samples, kTrainingSamples);
@@ -80,18 +101,19 @@ double Prominence(absl::Span<const Sample> samples, size_t end_samples) {
     }
   }
   const double floor = kSmallestEventPower * std::max({raw[0], raw[1], 1e-60});
-  return std::sqrt(
-      std::max({1.0, raw[1] / (raw[0] + floor), unpredicted[1] / (unpredicted[0] + floor)}));
+  return {std::sqrt(std::max(
+              {1.0, raw[1] / (raw[0] + floor), unpredicted[1] / (unpredicted[0] + floor)})),
+          Jumps(samples, end_samples, floor)};
 }
 
 }  // namespace
 
-double ProminenceOfEnds(const SampleSpan& record, size_t end_samples) {
+RecordEnds InspectEnds(const SampleSpan& record, size_t end_samples) {
   if (record.is_complex) {
-    return Prominence<std::complex<float>>(
+    return Inspect<std::complex<float>>(
         {static_cast<const std::complex<float>*>(record.data), record.count}, end_samples);
   }
-  return Prominence<float>({static_cast<const float*>(record.data), record.count}, end_samples);
+  return Inspect<float>({static_cast<const float*>(record.data), record.count}, end_samples);
 }
 
 }  // namespace emiscan::dsp

@@ -1,6 +1,9 @@
 #include "dsp/periodic_receiver.h"
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
+#include <numbers>
 
 #include "tests/dsp/signals.h"
 #include "tests/support/status.h"
@@ -50,7 +53,8 @@ TEST(PeriodicReceiver, AnImpulseReadsTheSameWhereverItIsInThePeriod) {
     // A carrier far larger than the impulse must not hide it.
     Signal signal(kScope, 10e-3);
     signal.AddImpulses(0.158e-6, time_s).AddSine(200e3, 30);
-    const Spectrum spectrum = Repeat(signal).spectrum;
+    const auto [spectrum, caveats] = Repeat(signal);
+    EXPECT_TRUE(caveats.empty());
     EXPECT_NEAR(ReadingDb(spectrum, Detector::kPeak, 1e6), ImpulsePeakDb(0.158e-6, 9e3), 0.3)
         << time_s;
     EXPECT_NEAR(ReadingDb(spectrum, Detector::kQuasiPeak, 1e6) + 116.99, 60, 0.5) << time_s;
@@ -95,6 +99,64 @@ TEST(PeriodicReceiver, RefusesATinyRecordAndObeysAStop) {
   EXPECT_TRUE(absl::IsCancelled(MeasurePeriodic(configuration, Signal(kScope, 1e-3).samples(), [] {
                                   return true;
                                 }).status()));
+}
+
+PeriodicReadings RepeatFormula(StreamFormat format, double duration_s, FrequencyRange span,
+                               const std::function<double(double)>& volts_at) {
+  std::vector<float> samples(std::lround(duration_s * format.sample_rate_hz));
+  for (size_t i = 0; i < samples.size(); ++i)
+    samples[i] = static_cast<float>(volts_at(static_cast<double>(i) / format.sample_rate_hz));
+  return MeasurePeriodic({.format = format, .spans = {span}}, SampleSpan::Real(samples)).value();
+}
+
+constexpr double kTurn = 2 * std::numbers::pi;
+
+TEST(PeriodicReceiver, OnePeriodOfASweepReadsTheSameWhereverItStarts) {
+  const auto from = [](double start_s) {
+    return RepeatFormula(kScope, 4e-3, {750e3, 1.25e6},
+                         [=](double s) {
+                           return std::cos(kTurn * 1e6 * (s + start_s) -
+                                           820 * std::sin(kTurn * (s + start_s) / 4e-3));
+                         })
+        .spectrum;
+  };
+  const Spectrum turning_at_the_join = from(0);
+  const Spectrum turning_inside = from(1e-3);
+  for (double frequency_hz = 785e3; frequency_hz < 820e3; frequency_hz += 2250) {
+    for (const Detector detector : {Detector::kPeak, Detector::kQuasiPeak, Detector::kAverage}) {
+      EXPECT_NEAR(ReadingDb(turning_at_the_join, detector, frequency_hz),
+                  ReadingDb(turning_inside, detector, frequency_hz), 0.3)
+          << frequency_hz;
+    }
+  }
+}
+
+TEST(PeriodicReceiver, ASquareWaveOfAnyLengthGainsNoSplatter) {
+  for (const double line_hz : {100.02e3, 100.05e3, 100.07e3, 100.1e3}) {
+    const PeriodicReadings readings = RepeatFormula(kScope, 10e-3, kLowBandB, [=](double s) {
+      double sum = 0;
+      for (int order = 1; order < 24; order += 2)
+        sum += std::sin(kTurn * order * line_hz * s + order) / order;
+      return sum;
+    });
+    for (int order = 2; order < 20; order += 2) {
+      for (const double offset_hz : {-75e3, -40e3, 0.0, 40e3, 75e3})
+        EXPECT_LT(ReadingDb(readings.spectrum, Detector::kPeak,
+                            std::max(150e3, order * line_hz + offset_hz)),
+                  -90)
+            << line_hz << " " << order;
+    }
+  }
+}
+
+TEST(PeriodicReceiver, ABurstThatTheEndsCutAndTurnIsUnsound) {
+  for (const double carrier_hz : {1e6, 1000050.0}) {
+    const PeriodicReadings readings = RepeatFormula(kScope, 10e-3, {1e6, 1e6}, [=](double s) {
+      return std::pow(std::cos(kTurn * 50 * s), 2000) * std::cos(kTurn * carrier_hz * s);
+    });
+    EXPECT_EQ(std::ranges::any_of(readings.caveats, &Caveat::spoils_measurement),
+              carrier_hz != 1e6);
+  }
 }
 
 }  // namespace
