@@ -112,6 +112,28 @@ void DetectorBank::AppendTrace(Detector detector, std::vector<float>& trace_db) 
   }
 }
 
+void DetectorBank::AppendRunOutTrace(Detector detector, std::vector<float>& trace_db) const {
+  const bool is_quasi_peak = detector == Detector::kQuasiPeak;
+  const double step_s = band_.meter_s / 20;
+  const MeterStep step(band_.meter_s, step_s);
+  const double decay =
+      is_quasi_peak && plan_.quasi_peak ? std::exp(-step_s / band_.discharge_s) : 0;
+  for (const size_t slot : slots_) {
+    const TileState& tile = tiles_[slot / kTileBins];
+    const size_t lane = slot % kTileBins;
+    const MeterRows& rows = is_quasi_peak ? tile.quasi_peak : tile.cispr_average;
+    Meter meter = {rows.inner.bins[lane], rows.reading.bins[lane]};
+    double input = tile.capacitor.bins[lane] * std::sqrt(decay);
+    double highest = meter.reading;
+    for (; std::max(input, meter.inner) > meter.reading; input *= decay) {
+      meter.Advance(input, step);
+      highest = std::max(highest, meter.reading);
+    }
+    trace_db.push_back(
+        Decibels(static_cast<float>(highest) / (is_quasi_peak ? quasi_peak_gain_ : 1)));
+  }
+}
+
 void DetectorBank::AppendRecentTrace(Detector detector, std::vector<float>& trace_db) {
   std::vector<float>& earlier = earlier_maxima_[static_cast<size_t>(detector)];
   earlier.resize(slots_.size());

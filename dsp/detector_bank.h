@@ -31,6 +31,10 @@ class DetectorBank {
   /// The same for peak or a meter, but only over the frames since the last such call.
   void AppendRecentTrace(Detector detector, std::vector<float>& trace_db);
 
+  /// For quasi-peak or CISPR-average: the highest that the meter would show from now on if silence
+  /// followed.
+  void AppendRunOutTrace(Detector detector, std::vector<float>& trace_db) const;
+
  private:
   float Amplitude(Detector detector, const TileState& tile, size_t lane) const;
 

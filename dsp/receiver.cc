@@ -72,6 +72,16 @@ Spectrum Receiver::TakeRecentReadings() {
   return spectrum;
 }
 
+Spectrum Receiver::RunOutReadings() const {
+  Spectrum spectrum = Bins();
+  for (const Detector detector : {Detector::kQuasiPeak, Detector::kCisprAverage}) {
+    if (!configuration_.detectors.Has(detector)) continue;
+    for (const auto& bank : banks_)
+      bank->detectors().AppendRunOutTrace(detector, spectrum.trace_db(detector));
+  }
+  return spectrum;
+}
+
 std::vector<Observation> Receiver::observations() const {
   std::vector<Observation> observations;
   observations.reserve(banks_.size());

@@ -43,6 +43,8 @@ class Receiver {
   Spectrum Readings() const;
   /// The maxima of peak and of the meters since the last call; NaN where nothing was measured.
   Spectrum TakeRecentReadings();
+  /// The highest that quasi-peak and CISPR-average would still show if silence followed.
+  Spectrum RunOutReadings() const;
 
   std::vector<Observation> observations() const;
   /// One for each filter, if the configuration asked for them.

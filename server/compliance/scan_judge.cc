@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_cat.h"
+#include "base/quantity.h"
 #include "base/status.h"
 
 namespace emiscan::server {
@@ -15,6 +17,25 @@ double LongestRunS(const sdr::StreamInfo& info, const ScanSettings& settings) {
     length_s = settings.dwell_s.value_or(info.default_dwell_s.value_or(HUGE_VAL));
   if (!info.total_samples) return length_s;
   return std::min(length_s, static_cast<double>(*info.total_samples) / info.sample_rate_hz);
+}
+
+// The meters are slow, so an emission in the last moments of a record has not been read yet.
+std::optional<dsp::Caveat> FindRisingMeter(const dsp::Spectrum& run_out,
+                                           const compliance::Limit& limit) {
+  if (run_out.unit != limit.unit) return std::nullopt;
+  for (const dsp::Detector line : limit.Lines()) {
+    const dsp::Detector detector = compliance::JudgingDetector(line);
+    for (const compliance::Margin& margin : compliance::MarginsAlong(run_out, limit, line, false)) {
+      if (margin.detector != detector || margin.standing != compliance::Standing::kOver) continue;
+      return dsp::Caveat{
+          dsp::CaveatKind::kTooShort,
+          absl::StrCat("the ", dsp::LongName(detector), " reading at ",
+                       FormatFrequency(margin.frequency_hz, 4),
+                       " was rising past the limit when the samples ended; measure for longer"),
+          dsp::FrequencyRange{margin.frequency_hz, margin.frequency_hz}};
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -67,7 +88,14 @@ absl::StatusOr<JudgedReadings> ScanJudge::Judge(const Readings& readings) const 
   const auto isolated = watch_ ? watch_->Excesses() : std::vector<compliance::IsolatedExcess>();
   Criteria criteria = criteria_;
   criteria.options.isolated = isolated;
-  EMISCAN_ASSIGN_OR_RETURN(const auto judgement, criteria.Judge(judged.spectrum, judged.caveats));
+  EMISCAN_ASSIGN_OR_RETURN(auto judgement, criteria.Judge(judged.spectrum, judged.caveats));
+  if (criteria.limit && judgement.verdict == compliance::Verdict::kPass) {
+    EMISCAN_ASSIGN_OR_RETURN(const dsp::Spectrum run_out, Correct(readings.run_out));
+    if (auto rising = FindRisingMeter(run_out, *criteria.limit)) {
+      judged.caveats.push_back(*std::move(rising));
+      EMISCAN_ASSIGN_OR_RETURN(judgement, criteria.Judge(judged.spectrum, judged.caveats));
+    }
+  }
   judged.outcome = criteria.OutcomeOf(judgement, judged.caveats);
   judged.judgement = criteria.Record(judgement, judged.spectrum, judged.caveats);
   return judged;

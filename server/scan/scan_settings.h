@@ -47,6 +47,8 @@ struct CalibratedSpectrogram {
 struct Readings {
   /// At the receiver's input: calibrated if the source is, but with no transducer.
   dsp::Spectrum spectrum;
+  /// Likewise, where the meters were heading when the samples ended. Only for a verdict.
+  dsp::Spectrum run_out;
   std::vector<dsp::Caveat> caveats;
   /// The shortest time for which any bin was watched.
   double observed_s = 0;

@@ -274,5 +274,22 @@ TEST(Fft, MatchesTheDefinitionOnEveryTarget) {
   ASSERT_OK(UseVectorTarget(VectorTargets().front()));
 }
 
+// A short burst of length t takes a critically damped meter to t / (e τ), a time constant later.
+TEST(Receiver, TellsWhereTheMetersWereHeading) {
+  const StreamFormat format = {100e3, true, 1e6};
+  Signal ending(format, 0.1);
+  Signal whole(format, 1);
+  for (Signal* signal : {&ending, &whole}) signal->AddSine(1e6, 1, 5e-3, 2, 0.09);
+  const ReceiverConfiguration configuration = {.format = format, .spans = {{1e6, 1e6}}};
+  const auto receiver = Receiver::Create(configuration).value();
+  receiver->Process(ending.samples());
+  receiver->EndRun();
+  const Spectrum run_out = receiver->RunOutReadings();
+  EXPECT_NEAR(ReadingDb(run_out, Detector::kCisprAverage, 1e6),
+              20 * std::log10(5e-3 / (std::numbers::e * 0.16)), 0.1);
+  EXPECT_NEAR(ReadingDb(run_out, Detector::kQuasiPeak, 1e6),
+              ReadingDb(Scan(whole, configuration), Detector::kQuasiPeak, 1e6), 0.1);
+}
+
 }  // namespace
 }  // namespace emiscan::dsp
