@@ -29,7 +29,8 @@ else()
   message(WARNING "Building without the front panel: it needs esbuild, and npm to fetch uPlot.")
 endif()
 
-add_custom_command(OUTPUT page_files.cc DEPENDS embed.cmake ${page_files} VERBATIM
+add_custom_command(OUTPUT page_files.cc VERBATIM
+  DEPENDS embed.cmake ${PROJECT_SOURCE_DIR}/cmake/file_literals.cmake ${page_files}
   COMMAND ${CMAKE_COMMAND} "-DFILES=${page_files}" -DOUTPUT=page_files.cc
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 add_library(emiscan_web_page STATIC page_files.cc)

@@ -1,0 +1,10 @@
+# emiscan_file_literals(VARIABLE path...): C++ initialisers {"name", "content"}, one for each file.
+function(emiscan_file_literals variable)
+  set(literals "")
+  foreach(path ${ARGN})
+    get_filename_component(name ${path} NAME)
+    file(READ ${path} text)
+    string(APPEND literals "{\"${name}\", R\"emiscan_file(${text})emiscan_file\"},\n")
+  endforeach()
+  set(${variable} "${literals}" PARENT_SCOPE)
+endfunction()
