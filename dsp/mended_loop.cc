@@ -23,12 +23,12 @@ constexpr double kSigmaTimesBandwidth = 0.3748;
 MendedLoop MendedLoop::Create(const LoopedRecord& record, const SampleSpan& samples, double sigma_s,
                               FrequencyRange span) {
   const double test_sigma_s = std::min(sigma_s, record.duration_s() / kSigmasToCompare);
-  const auto [prominence, jumps] =
-      InspectEnds(samples, static_cast<size_t>(LoopedFilter::kReachSigmas * test_sigma_s *
-                                               record.format.sample_rate_hz));
+  const auto end_samples =
+      static_cast<size_t>(LoopedFilter::kReachSigmas * test_sigma_s * record.format.sample_rate_hz);
+  const double prominence = ProminenceOfEnds(samples, end_samples);
   if (prominence > kEventProminence) {
     MendedLoop as_it_is(record, sigma_s, std::nullopt);
-    as_it_is.keeps_a_jump_ = jumps;
+    as_it_is.keeps_a_jump_ = JumpsAtJoin(samples, end_samples);
     return as_it_is;
   }
   MendedLoop test(record, test_sigma_s, prominence);

@@ -62,14 +62,17 @@ double ErrorPower(const Predictor& filter, const std::complex<float>* sample,
 }
 
 template <typename Sample>
-bool Jumps(absl::Span<const Sample> samples, size_t end_samples, double floor) {
+bool Jumps(absl::Span<const Sample> samples, size_t end_samples) {
   const size_t count = std::min(end_samples, kTrainingSamples);
   if (count < 4 * kOrder) return false;
   const Predictor filter = FitErrorFilter(samples.first(count));
   std::vector<Sample> loop(samples.end() - count, samples.end());
   loop.insert(loop.end(), samples.begin(), samples.begin() + count);
   double across = 0;
-  double beside = floor;
+  double largest_power = 1e-60;
+  for (const Sample sample : samples)
+    largest_power = std::max(largest_power, std::norm(Wide(sample)));
+  double beside = kSmallestEventPower * largest_power;
   for (size_t i = kOrder; i < loop.size(); ++i) {
     const bool crosses = i >= count && i < count + kOrder;
     if (crosses) across = std::max(across, ErrorPower(filter, &loop[i], 1));
@@ -82,7 +85,7 @@ bool Jumps(absl::Span<const Sample> samples, size_t end_samples, double floor) {
 }
 
 template <typename Sample>
-RecordEnds Inspect(absl::Span<const Sample> samples, size_t end_samples) {
+double Prominence(absl::Span<const Sample> samples, size_t end_samples) {
   const size_t count = samples.size();
   const bool can_predict = count >= 8 * kOrder;
   const size_t training = std::min(count - 2 * end_samples, kTrainingSamples);
@@ -101,19 +104,25 @@ RecordEnds Inspect(absl::Span<const Sample> samples, size_t end_samples) {
     }
   }
   const double floor = kSmallestEventPower * std::max({raw[0], raw[1], 1e-60});
-  return {std::sqrt(std::max(
-              {1.0, raw[1] / (raw[0] + floor), unpredicted[1] / (unpredicted[0] + floor)})),
-          Jumps(samples, end_samples, floor)};
+  return std::sqrt(
+      std::max({1.0, raw[1] / (raw[0] + floor), unpredicted[1] / (unpredicted[0] + floor)}));
+}
+
+template <typename Sample>
+absl::Span<const Sample> SamplesOf(const SampleSpan& record) {
+  return {static_cast<const Sample*>(record.data), record.count};
 }
 
 }  // namespace
 
-RecordEnds InspectEnds(const SampleSpan& record, size_t end_samples) {
-  if (record.is_complex) {
-    return Inspect<std::complex<float>>(
-        {static_cast<const std::complex<float>*>(record.data), record.count}, end_samples);
-  }
-  return Inspect<float>({static_cast<const float*>(record.data), record.count}, end_samples);
+double ProminenceOfEnds(const SampleSpan& record, size_t end_samples) {
+  return record.is_complex ? Prominence(SamplesOf<std::complex<float>>(record), end_samples)
+                           : Prominence(SamplesOf<float>(record), end_samples);
+}
+
+bool JumpsAtJoin(const SampleSpan& record, size_t end_samples) {
+  return record.is_complex ? Jumps(SamplesOf<std::complex<float>>(record), end_samples)
+                           : Jumps(SamplesOf<float>(record), end_samples);
 }
 
 }  // namespace emiscan::dsp

@@ -12,4 +12,8 @@ namespace emiscan::dsp {
 /// that a small pulse shows beside a large carrier. It never looks across the join.
 double ProminenceOfEnds(const SampleSpan& record, size_t end_samples);
 
+/// Whether the start follows the end far less predictably than any sample near them follows its
+/// neighbours.
+bool JumpsAtJoin(const SampleSpan& record, size_t end_samples);
+
 }  // namespace emiscan::dsp

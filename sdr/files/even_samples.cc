@@ -135,7 +135,7 @@ absl::StatusOr<EvenSamples> TakeUneven(Waveform& waveform, const RecordingOption
     usual_step_s = std::max(usual_step_s, UsualStepS(run.time_s));
     total_s += DurationS(run);
   }
-  if (!(step_s > 1e-18 && total_s < 1e12)) {
+  if (!AreTimesPlausible(step_s, total_s)) {
     return absl::InvalidArgumentError(absl::StrCat(
         "the times of ", waveform.file_name, " are absurdly small or large; check their unit"));
   }

@@ -106,7 +106,8 @@ void ReadCaptures(const Json& document, const Json& global, BinaryLayout& layout
     ReadBoundary(captures[i - 1], captures[i], layout.captures.back(), capture);
     layout.captures.push_back(capture);
   }
-  for (const Json& annotation : document.value("annotations", Json::array())) {
+  if (!document.contains("annotations")) return;
+  for (const Json& annotation : document["annotations"]) {
     // They are only comments, so a faulty one is no reason to refuse the samples.
     const auto field = [&](const char* key) {
       return annotation.contains(key) && annotation[key].is_number_unsigned()

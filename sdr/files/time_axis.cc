@@ -60,6 +60,10 @@ std::optional<std::vector<size_t>> LongSteps(absl::Span<const double> time_s, do
 
 }  // namespace
 
+bool AreTimesPlausible(double step_s, double duration_s) {
+  return step_s > 1e-18 && duration_s < 1e12;
+}
+
 std::vector<size_t> FindSkips(absl::Span<const double> time_s, int digits) {
   if (time_s.empty()) return {};
   // Stamps that are exact show a single missing row; rounded ones only a longer gap.
@@ -72,7 +76,7 @@ std::optional<double> EvenRateHz(absl::Span<const double> time_s, int digits) {
   const double duration_s = time_s.back() - time_s.front();
   const auto count = static_cast<double>(time_s.size());
   const double rough_step_s = duration_s / (count - 1);
-  if (!(rough_step_s > 1e-18 && duration_s < 1e12)) return std::nullopt;
+  if (!AreTimesPlausible(rough_step_s, duration_s)) return std::nullopt;
   // Least squares on what the line through both ends leaves, which keeps the sums small.
   const auto left_s = [&](size_t at) {
     return time_s[at] - time_s.front() - static_cast<double>(at) * rough_step_s;

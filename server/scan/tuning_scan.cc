@@ -257,7 +257,10 @@ absl::StatusOr<Readings> TuningScan::Finish(bool cut_short) {
   EMISCAN_RETURN_IF_ERROR(EndRun(0));
   Readings readings = SoFar();
   if (receiver_) {
-    if (settings_.must_settle) Calibrate(readings.run_out = receiver_->RunOutReadings());
+    if (settings_.must_settle) {
+      readings.run_out = receiver_->RunOutReadings();
+      Calibrate(readings.run_out);
+    }
     for (dsp::Spectrogram& cells : receiver_->spectrograms()) {
       readings.spectrograms.push_back({std::move(cells), tuning_.full_scale_db.value_or(0)});
     }
