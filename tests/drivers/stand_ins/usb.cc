@@ -17,6 +17,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+constexpr int64_t kUnhurriedTransfers = 4;
 const bool kIsRealTime = std::getenv("BENCH_REAL_TIME") != nullptr;
 const Clock::time_point kLoaded = Clock::now();
 
@@ -107,7 +108,10 @@ void Stream(const Receiver& receiver, const std::atomic<bool>& running, const De
     Synthesize(scene, receiver, times.StartS(transfer), iq);
     if (kIsRealTime) AwaitRealTime(transfer, times, running);
     deliver(iq);
-    if (!kIsRealTime) AwaitReading(running);
+    if (kIsRealTime) continue;
+    AwaitReading(running);
+    // The program first reads until the queue is empty, and a real one soon is.
+    if (transfer < kUnhurriedTransfers) std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
 }
 
