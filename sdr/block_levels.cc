@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <vector>
+
+#include "dsp/compute/worker_pool.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sdr/block_levels.cc"
@@ -18,6 +21,7 @@ int LargestCode(const int16_t* codes, size_t count) {
   auto lowest = hn::Zero(lanes);
   auto highest = hn::Zero(lanes);
   size_t i = 0;
+  HWY_UNROLL(4)
   for (; i + hn::Lanes(lanes) <= count; i += hn::Lanes(lanes)) {
     lowest = hn::Min(lowest, hn::LoadU(lanes, codes + i));
     highest = hn::Max(highest, hn::LoadU(lanes, codes + i));
@@ -60,9 +64,23 @@ uint64_t CountFrom(const Value* values, size_t count, float magnitude) {
   });
 }
 
-}  // namespace
+template <typename Value>
+bool IsRestless(const Value* values, size_t count, size_t components) {
+  constexpr size_t kStrideSamples = 32;
+  constexpr size_t kLookedAtSamples = 8;
+  const auto rests = [=](const Value* last) {
+    for (size_t back = 1; back < kLookedAtSamples; ++back) {
+      if (*(last - back * components) != *last) return false;
+    }
+    return true;
+  };
+  for (size_t end = kStrideSamples * components; end <= count; end += kStrideSamples * components) {
+    if (rests(values + end - 1) || rests(values + end - components)) return false;
+  }
+  return true;
+}
 
-BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level) {
+BlockLevels LevelsOfPiece(const dsp::SampleSpan& samples, float clip_level) {
   const size_t count = samples.value_count();
   BlockLevels levels;
   if (samples.encoding == dsp::Encoding::kInt16) {
@@ -70,6 +88,7 @@ BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level) {
     const auto* codes = static_cast<const int16_t*>(samples.data);
     levels.peak_value =
         static_cast<float>(HWY_DYNAMIC_DISPATCH(LargestCode)(codes, count)) / kFullScale;
+    levels.is_restless = IsRestless(codes, count, samples.values_per_sample());
     if (levels.peak_value >= clip_level) {
       levels.clipped_values = CountFrom(codes, count, clip_level * kFullScale);
     }
@@ -78,6 +97,7 @@ BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level) {
   const auto* values = static_cast<const float*>(samples.data);
   levels.peak_value =
       std::bit_cast<float>(HWY_DYNAMIC_DISPATCH(LargestMagnitudeBits)(values, count));
+  levels.is_restless = IsRestless(values, count, samples.values_per_sample());
   const auto is_bad = [](float value) { return !(std::abs(value) <= kLargestSampleValue); };
   if (is_bad(levels.peak_value)) {
     levels.bad_sample =
@@ -85,6 +105,31 @@ BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level) {
   } else if (levels.peak_value >= clip_level) {
     levels.clipped_values = CountFrom(values, count, clip_level);
   }
+  return levels;
+}
+
+}  // namespace
+
+void BlockLevels::Add(const BlockLevels& piece, size_t first_sample) {
+  peak_value = std::max(peak_value, piece.peak_value);
+  clipped_values += piece.clipped_values;
+  is_restless = is_restless && piece.is_restless;
+  if (piece.bad_sample)
+    bad_sample = std::min(bad_sample.value_or(SIZE_MAX), first_sample + *piece.bad_sample);
+}
+
+BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level) {
+  // The threads of a scan share the work.
+  constexpr size_t kPieceSamples = size_t{1} << 16;
+  std::vector<BlockLevels> pieces((samples.count + kPieceSamples - 1) / kPieceSamples);
+  dsp::WorkerPool::ShareOut(pieces.size(), [&](size_t piece) {
+    const size_t first = piece * kPieceSamples;
+    pieces[piece] = LevelsOfPiece(
+        samples.Subspan(first, std::min(kPieceSamples, samples.count - first)), clip_level);
+  });
+  BlockLevels levels;
+  for (size_t piece = 0; piece < pieces.size(); ++piece)
+    levels.Add(pieces[piece], piece * kPieceSamples);
   return levels;
 }
 

@@ -19,6 +19,11 @@ struct BlockLevels {
   uint64_t clipped_values = 0;
   /// The first sample that is NaN, infinite or too large. The other fields then mean nothing.
   std::optional<size_t> bad_sample;
+  /// As in Block.
+  bool is_restless = true;
+
+  /// Takes in a piece that begins at `first_sample`, which is a multiple of 32. Any order will do.
+  void Add(const BlockLevels& piece, size_t first_sample);
 };
 
 BlockLevels MeasureLevels(const dsp::SampleSpan& samples, float clip_level);

@@ -53,13 +53,13 @@ bool InputWatch::Stillness::IsTooLong(uint64_t samples) const {
 // Passes over the chunks, short of the last, of which there is nothing to say but that they are
 // busy.
 template <typename Value>
-size_t InputWatch::SkipBusy(const Value* values, size_t count, float scale) {
+size_t InputWatch::SkipBusy(const Value* values, size_t count, float scale, bool is_restless) {
   const size_t last = components_ - 1;
   for (const Stillness* still : {stillness_.data(), &stillness_[last]}) {
     if (still->run > 0 || still->counted_samples < kMostCountedSamples) return 0;
   }
   const size_t most = std::min<uint64_t>(count - 1, next_probe_ - std::min(next_probe_, samples_));
-  size_t skipped = 0;
+  size_t skipped = is_restless ? most - most % kChunkSamples : 0;
   for (; skipped + kChunkSamples <= most; skipped += kChunkSamples) {
     const Value* const end = values + (skipped + kChunkSamples - 1) * components_;
     const Value* const before = end - components_;
@@ -75,12 +75,12 @@ size_t InputWatch::SkipBusy(const Value* values, size_t count, float scale) {
 }
 
 template <typename Value>
-void InputWatch::AddValues(const Value* values, size_t count, float scale) {
+void InputWatch::AddValues(const Value* values, size_t count, float scale, bool is_restless) {
   const dsp::SampleSpan all = {
       values, count, std::is_integral_v<Value> ? dsp::Encoding::kInt16 : dsp::Encoding::kFloat32,
       components_ == 2};
   for (size_t first = 0; first < count; first += kChunkSamples) {
-    first += SkipBusy(values + first * components_, count - first, scale);
+    first += SkipBusy(values + first * components_, count - first, scale, is_restless);
     const size_t length = std::min(kChunkSamples, count - first);
     bool is_busy = false;
     for (size_t component = 0; component < components_; ++component) {
@@ -130,12 +130,12 @@ void InputWatch::Probe(const dsp::SampleSpan& samples) {
   next_probe_ = samples_ + probe_spacing_;
 }
 
-void InputWatch::Add(const dsp::SampleSpan& samples, float peak_value) {
+void InputWatch::Add(const dsp::SampleSpan& samples, float peak_value, bool is_restless) {
   if (given_) return;
   if (samples.encoding == dsp::Encoding::kInt16) {
-    AddValues(static_cast<const int16_t*>(samples.data), samples.count, kInt16Scale);
+    AddValues(static_cast<const int16_t*>(samples.data), samples.count, kInt16Scale, is_restless);
   } else {
-    AddValues(static_cast<const float*>(samples.data), samples.count, 1);
+    AddValues(static_cast<const float*>(samples.data), samples.count, 1, is_restless);
   }
   if (seeks_rails_) tops_.Add(samples, peak_value);
 }

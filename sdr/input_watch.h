@@ -18,8 +18,8 @@ class InputWatch {
  public:
   InputWatch(const StreamInfo& info, const Tuning& tuning);
 
-  /// `peak_value` is the block's, or zero if that is not known.
-  void Add(const dsp::SampleSpan& samples, float peak_value = 0);
+  /// The last two are the block's, where they are known, and spare it most of the looking.
+  void Add(const dsp::SampleSpan& samples, float peak_value = 0, bool is_restless = false);
 
   /// Those of the source itself, if it has examined its samples.
   InputFindings Findings() const;
@@ -40,9 +40,9 @@ class InputWatch {
   };
 
   template <typename Value>
-  void AddValues(const Value* values, size_t count, float scale);
+  void AddValues(const Value* values, size_t count, float scale, bool is_restless);
   template <typename Value>
-  size_t SkipBusy(const Value* values, size_t count, float scale);
+  size_t SkipBusy(const Value* values, size_t count, float scale, bool is_restless);
   void Probe(const dsp::SampleSpan& samples);
 
   double sample_rate_hz_;

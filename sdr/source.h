@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "dsp/compute/aligned_vector.h"
 #include "dsp/core/caveat.h"
 #include "dsp/core/samples.h"
 #include "dsp/core/spectrum.h"
@@ -87,9 +88,12 @@ class Block {
   uint64_t clipped_values = 0;
   /// The largest magnitude of any I, Q or real value, with full scale at 1.0.
   float peak_value = 0;
+  /// Known to have no I, Q or real value that stays the same for 40 samples. Prepare clears it.
+  bool is_restless = false;
 
  private:
-  std::vector<std::byte> storage_;
+  /// Some processors copy a file five times slower to an address just past a cache line.
+  dsp::AlignedVector<std::byte> storage_;
   dsp::SampleSpan samples_;
 };
 

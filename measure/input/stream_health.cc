@@ -33,7 +33,7 @@ compliance::InputEvidence EvidenceOf(const sdr::InputFindings& findings, double 
 void StreamHealth::Add(const sdr::Block& block, size_t count) {
   const dsp::SampleSpan samples =
       block.samples().Subspan(0, std::min(count, block.samples().count));
-  input_.Add(samples, block.peak_value);
+  input_.Add(samples, block.peak_value, block.is_restless);
   if (block.boundary == sdr::Boundary::kGap && (samples_ > 0 || block.lost_samples > 0)) {
     if (gaps_++ == 0) first_gap_s_ = block.time_s;
     lost_samples_ += block.lost_samples;

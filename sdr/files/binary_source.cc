@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <mutex>
 #include <utility>
 
 #include "absl/strings/numbers.h"
@@ -73,13 +74,16 @@ class BinarySource : public Source {
     const uint64_t end = next_capture_ < layout_.captures.size()
                              ? layout_.captures[next_capture_].first_sample
                              : info_.total_samples.value_or(UINT64_MAX);
-    EMISCAN_RETURN_IF_ERROR(Fill(std::min<uint64_t>(max_samples, end - position_), block));
     const CaptureLayout& capture = layout_.captures[next_capture_ - 1];
+    EMISCAN_ASSIGN_OR_RETURN(
+        const BlockLevels levels,
+        Fill(std::min<uint64_t>(max_samples, end - position_), RailOf(capture), block));
+    block.is_restless = levels.is_restless;
     block.tuning = capture.tuning;
     block.time_s = static_cast<double>(position_ + lost_samples_) / info_.sample_rate_hz;
     block.peak_value = 0;
     block.clipped_values = 0;
-    EMISCAN_RETURN_IF_ERROR(Inspect(capture, block.samples(), flat_tops_[0], block));
+    EMISCAN_RETURN_IF_ERROR(Inspect(capture, block.samples(), levels, flat_tops_[0], block));
     if (channels_.second)
       EMISCAN_RETURN_IF_ERROR(MixInSecondLine(capture, *channels_.second, block));
     position_ += block.samples().count;
@@ -105,7 +109,13 @@ class BinarySource : public Source {
     return absl::OkStatus();
   }
 
-  absl::Status Fill(size_t count, Block& block) {
+  float RailOf(const CaptureLayout& capture) const {
+    const bool is_float = layout_.datatype.kind == Datatype::Kind::kFloat;
+    return capture.clip_level.value_or(is_float ? std::numeric_limits<float>::max()
+                                                : static_cast<float>(layout_.gain));
+  }
+
+  absl::StatusOr<BlockLevels> Fill(size_t count, float rail, Block& block) {
     const Datatype& type = layout_.datatype;
     const bool is_int16 = type.kind == Datatype::Kind::kSigned && type.value_bytes == 2;
     const bool is_float32 = type.kind == Datatype::Kind::kFloat && type.value_bytes == 4;
@@ -120,15 +130,26 @@ class BinarySource : public Source {
         count, as_stored && is_int16 ? dsp::Encoding::kInt16 : dsp::Encoding::kFloat32,
         type.is_complex);
     std::byte* const stored = as_stored ? static_cast<std::byte*>(values) : undecoded_.data();
-    EMISCAN_ASSIGN_OR_RETURN(const size_t size, bytes_->Read({stored, count * frame_bytes}));
+    BlockLevels levels;
+    std::mutex levels_mutex;
+    const auto measure_piece = [&](size_t first, size_t bytes) {
+      if (!as_stored) return;
+      const BlockLevels piece =
+          MeasureLevels(block.samples().Subspan(first / frame_bytes, bytes / frame_bytes), rail);
+      const std::lock_guard lock(levels_mutex);
+      levels.Add(piece, first / frame_bytes);
+    };
+    EMISCAN_ASSIGN_OR_RETURN(const size_t size,
+                             bytes_->ReadInPieces({stored, count * frame_bytes}, measure_piece));
     const size_t samples = size / frame_bytes;
     if (samples < count) {
       if (info_.total_samples) return Truncated(layout_, "it shrank while it was being read");
       EMISCAN_RETURN_IF_ERROR(CheckLength(layout_, position_ + samples, size % frame_bytes));
     }
     block.Truncate(samples);
-    if (!as_stored && samples > 0) Decode(channels_.first, samples, static_cast<float*>(values));
-    return absl::OkStatus();
+    if (as_stored || samples == 0) return levels;
+    Decode(channels_.first, samples, static_cast<float*>(values));
+    return MeasureLevels(block.samples(), rail);
   }
 
   void Decode(size_t channel, size_t count, float* values) const {
@@ -141,11 +162,8 @@ class BinarySource : public Source {
 
   // Adds one channel's levels to the block's.
   absl::Status Inspect(const CaptureLayout& capture, const dsp::SampleSpan& samples,
-                       FlatTopCounter& flat_tops, Block& block) const {
+                       const BlockLevels& levels, FlatTopCounter& flat_tops, Block& block) const {
     const bool is_float = layout_.datatype.kind == Datatype::Kind::kFloat;
-    const float rail = capture.clip_level.value_or(is_float ? std::numeric_limits<float>::max()
-                                                            : static_cast<float>(layout_.gain));
-    const BlockLevels levels = MeasureLevels(samples, rail);
     if (levels.bad_sample) {
       return absl::InvalidArgumentError(
           absl::StrCat("sample ", position_ + *levels.bad_sample, " of ", layout_.file_name,
@@ -153,7 +171,7 @@ class BinarySource : public Source {
                        layout_.datatype.name(), " (--datatype), or record it again"));
     }
     // Codes that became volts still have the headroom of their converter.
-    const float full_scale = is_float || capture.clip_level ? 1 : rail;
+    const float full_scale = is_float || capture.clip_level ? 1 : RailOf(capture);
     block.peak_value = std::max(block.peak_value, levels.peak_value / full_scale);
     block.clipped_values += is_float && !capture.clip_level
                                 ? flat_tops.Count(samples, levels.peak_value)
@@ -168,7 +186,8 @@ class BinarySource : public Source {
     second_line_.resize(second.value_count());
     Decode(channel, second.count, second_line_.data());
     second.data = second_line_.data();
-    EMISCAN_RETURN_IF_ERROR(Inspect(capture, second, flat_tops_[1], block));
+    EMISCAN_RETURN_IF_ERROR(
+        Inspect(capture, second, MeasureLevels(second, RailOf(capture)), flat_tops_[1], block));
     // The block already has this much room, so its samples stay.
     auto* const values =
         static_cast<float*>(block.Prepare(second.count, second.encoding, second.is_complex));

@@ -23,12 +23,19 @@ class FileStream : public ByteStream {
 
   absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes) override {
     if (!size_bytes_) return Fill(bytes, std::nullopt);
+    return ReadInPieces(bytes, [](size_t /*first*/, size_t /*count*/) {});
+  }
+
+  absl::StatusOr<size_t> ReadInPieces(absl::Span<std::byte> bytes,
+                                      const PieceViewer& view) override {
+    if (!size_bytes_) return ByteStream::ReadInPieces(bytes, view);
     // The threads of a scan share the copying.
-    constexpr size_t kPieceBytes = size_t{512} << 10;
+    constexpr size_t kPieceBytes = size_t{256} << 10;
     std::vector<absl::StatusOr<size_t>> pieces((bytes.size() + kPieceBytes - 1) / kPieceBytes);
     dsp::WorkerPool::ShareOut(pieces.size(), [&](size_t piece) {
       pieces[piece] =
           Fill(bytes.subspan(piece * kPieceBytes, kPieceBytes), position_ + piece * kPieceBytes);
+      if (pieces[piece].ok()) view(piece * kPieceBytes, *pieces[piece]);
     });
     size_t filled = 0;
     for (const absl::StatusOr<size_t>& piece : pieces) {

@@ -34,6 +34,13 @@ class PartStream : public ByteStream {
     left_ -= count;
     return count;
   }
+  absl::StatusOr<size_t> ReadInPieces(absl::Span<std::byte> bytes,
+                                      const PieceViewer& view) override {
+    EMISCAN_ASSIGN_OR_RETURN(const size_t count,
+                             inner_->ReadInPieces(bytes.subspan(0, left_), view));
+    left_ -= count;
+    return count;
+  }
   std::optional<uint64_t> size_bytes() const override { return size_; }
 
  private:
@@ -99,6 +106,14 @@ absl::StatusOr<size_t> PeekableStream::Read(absl::Span<std::byte> bytes) {
     EMISCAN_ASSIGN_OR_RETURN(const size_t more, inner_->Read(bytes.subspan(count)));
     count += more;
   }
+  position_ += count;
+  return count;
+}
+
+absl::StatusOr<size_t> PeekableStream::ReadInPieces(absl::Span<std::byte> bytes,
+                                                    const PieceViewer& view) {
+  if (!ahead_.empty()) return ByteStream::ReadInPieces(bytes, view);
+  EMISCAN_ASSIGN_OR_RETURN(const size_t count, inner_->ReadInPieces(bytes, view));
   position_ += count;
   return count;
 }

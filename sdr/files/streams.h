@@ -37,6 +37,8 @@ class PeekableStream : public ByteStream {
   /// Up to `count` of the next bytes, valid until the next call.
   absl::StatusOr<absl::string_view> Peek(size_t count);
   absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes) override;
+  absl::StatusOr<size_t> ReadInPieces(absl::Span<std::byte> bytes,
+                                      const PieceViewer& view) override;
   std::optional<uint64_t> size_bytes() const override { return inner_->size_bytes(); }
   /// How many bytes are left to read, if that is known.
   std::optional<uint64_t> remaining_bytes() const;

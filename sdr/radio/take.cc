@@ -79,6 +79,7 @@ absl::Status Take::Read(size_t max_samples, Block& block) {
   EMISCAN_ASSIGN_OR_RETURN(const size_t count, CopySlots(wanted, bytes, block));
   block.Truncate(count);
   const BlockLevels levels = MeasureLevels(block.samples(), kClipLevel);
+  block.is_restless = levels.is_restless;
   if (levels.bad_sample) {
     return RadioFailure(*radio_, absl::DataLossError("its driver gave a sample that is no number"));
   }
