@@ -35,8 +35,9 @@ set(common algorithm array chrono cmath complex deque filesystem functional map 
            absl/status/statusor.h absl/strings/str_cat.h absl/strings/str_format.h
            absl/strings/str_join.h absl/strings/str_split.h absl/types/span.h)
 
-# The signal processing.
-emiscan_define_profile(hot OPTIONS -O3 -fno-math-errno HEADERS ${common})
+# The signal processing. If the compiler fused multiplies and adds of its own accord, the last bit of
+# a reading could depend on where the samples were cut.
+emiscan_define_profile(hot OPTIONS -O3 -fno-math-errno -ffp-contract=off HEADERS ${common})
 # What touches every sample or every bin.
 emiscan_define_profile(warm OPTIONS -O2 HEADERS ${common})
 # What only directs the work.

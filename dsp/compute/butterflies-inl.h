@@ -11,8 +11,21 @@
 
 #include "dsp/compute/lanes-inl.h"
 
+#define EMISCAN_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
+
+/// With only 16 vector registers, values fit only in the order in which the steps are written.
+inline constexpr bool kFewRegisters = HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4;
+
+/// Keeps the compiler to that order.
+HWY_INLINE Floats InOrder(Floats value) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  asm volatile("" : "+x"(value.raw));
+#endif
+  return value;
+}
 
 HWY_INLINE Phasor Plus(Phasor a, Phasor b) { return {a.re + b.re, a.im + b.im}; }
 HWY_INLINE Phasor Minus(Phasor a, Phasor b) { return {a.re - b.re, a.im - b.im}; }
@@ -20,36 +33,58 @@ HWY_INLINE Phasor Minus(Phasor a, Phasor b) { return {a.re - b.re, a.im - b.im};
 HWY_INLINE Phasor PlusTurned(Phasor a, Phasor b) { return {a.re - b.im, a.im + b.re}; }
 HWY_INLINE Phasor MinusTurned(Phasor a, Phasor b) { return {a.re + b.im, a.im - b.re}; }
 
-HWY_INLINE Phasor Rotate(Phasor a, float cosine, float sine) {
-  return {hn::MulSub(a.re, Splat(cosine), a.im * Splat(sine)),
-          hn::MulAdd(a.im, Splat(cosine), a.re * Splat(sine))};
-}
-
 HWY_INLINE Phasor Times(Phasor a, Phasor b) {
-  return {hn::MulSub(a.re, b.re, a.im * b.im), hn::MulAdd(a.im, b.re, a.re * b.im)};
+  return {InOrder(hn::MulSub(a.re, b.re, a.im * b.im)),
+          InOrder(hn::MulAdd(a.im, b.re, a.re * b.im))};
 }
 HWY_INLINE Phasor TimesConjugate(Phasor a, Phasor b) {
-  return {hn::MulAdd(a.re, b.re, a.im * b.im), hn::MulSub(a.im, b.re, a.re * b.im)};
+  return {InOrder(hn::MulAdd(a.re, b.re, a.im * b.im)),
+          InOrder(hn::MulSub(a.im, b.re, a.re * b.im))};
+}
+HWY_INLINE Phasor Rotate(Phasor a, float cosine, float sine) {
+  return Times(a, {Splat(cosine), Splat(sine)});
 }
 
+HWY_INLINE Phasor Scaled(Phasor a, float k) {
+  return {InOrder(a.re * Splat(k)), InOrder(a.im * Splat(k))};
+}
 /// a + k b.
 HWY_INLINE Phasor PlusScaled(Phasor a, float k, Phasor b) {
-  return {hn::MulAdd(Splat(k), b.re, a.re), hn::MulAdd(Splat(k), b.im, a.im)};
+  return {InOrder(hn::MulAdd(Splat(k), b.re, a.re)), InOrder(hn::MulAdd(Splat(k), b.im, a.im))};
 }
 /// a + i k b.
 HWY_INLINE Phasor PlusScaledTurned(Phasor a, float k, Phasor b) {
-  return {hn::NegMulAdd(Splat(k), b.im, a.re), hn::MulAdd(Splat(k), b.re, a.im)};
+  return {InOrder(hn::NegMulAdd(Splat(k), b.im, a.re)), InOrder(hn::MulAdd(Splat(k), b.re, a.im))};
+}
+
+/// To a + b and a - b, with one more register.
+HWY_INLINE void Mix(Floats& a, Floats& b) {
+  const Floats sum = InOrder(a + b);
+  b = InOrder(a - b);
+  a = sum;
+}
+HWY_INLINE void Mix(Phasor& a, Phasor& b) {
+  Mix(a.re, b.re);
+  Mix(a.im, b.im);
+}
+/// To a + i b and a - i b.
+HWY_INLINE void MixTurned(Phasor& a, Phasor& b) {
+  Mix(a.re, b.im);
+  Mix(a.im, b.re);
+  const Phasor plus = {b.im, a.im};
+  b = {a.re, b.re};
+  a = plus;
 }
 
 HWY_INLINE void Inverse4(Phasor a, Phasor b, Phasor c, Phasor d, Phasor* out, size_t stride) {
-  const Phasor even_sum = Plus(a, c);
-  const Phasor even_difference = Minus(a, c);
-  const Phasor odd_sum = Plus(b, d);
-  const Phasor odd_difference = Minus(b, d);
-  out[0] = Plus(even_sum, odd_sum);
-  out[stride] = PlusTurned(even_difference, odd_difference);
-  out[2 * stride] = Minus(even_sum, odd_sum);
-  out[3 * stride] = MinusTurned(even_difference, odd_difference);
+  Mix(a, c);
+  Mix(b, d);
+  Mix(a, b);
+  out[0] = a;
+  out[2 * stride] = b;
+  MixTurned(c, d);
+  out[stride] = c;
+  out[3 * stride] = d;
 }
 
 /// Inverse4 of the inputs turned by 0, 1, 2 and 3 eighths of a circle.
@@ -95,10 +130,43 @@ HWY_INLINE void Inverse4AtSixteenths(Phasor a, Phasor b, Phasor c, Phasor d, Pha
   out[3 * stride] = PlusScaledTurned(even_difference, -kCosB, odd_difference);
 }
 
-HWY_INLINE void Inverse8(const Phasor* in, Phasor* out) {
-  Inverse4(Plus(in[0], in[4]), Plus(in[1], in[5]), Plus(in[2], in[6]), Plus(in[3], in[7]), out, 2);
-  Inverse4AtEighths(Minus(in[0], in[4]), Minus(in[1], in[5]), Minus(in[2], in[6]),
-                    Minus(in[3], in[7]), out + 1, 2);
+/// `get(i, low, high)` sets inputs i and i + 4, and `put(i, value)` takes output i.
+template <typename Get, typename Put>
+HWY_INLINE void Inverse8(const Get& get, const Put& put) {
+  constexpr float kRootHalf = std::numbers::sqrt2_v<float> / 2;
+  Phasor x0, x1, x2, x3, x4, x5, x6, x7;
+  get(0, x0, x4);
+  Mix(x0, x4);
+  get(2, x2, x6);
+  Mix(x2, x6);
+  MixTurned(x4, x6);
+  // The compiler would rather spill the value that it needs next.
+  Floats parked[] = {x6.re, x6.im};
+  if constexpr (kFewRegisters) asm volatile("" : "+m"(parked));
+  Mix(x0, x2);
+  get(1, x1, x5);
+  Mix(x1, x5);
+  get(3, x3, x7);
+  Mix(x3, x7);
+  Mix(x1, x3);
+  MixTurned(x5, x7);
+  Mix(x0, x1);
+  put(0, x0);
+  put(4, x1);
+  Mix(x5.re, x5.im);
+  Mix(x7.re, x7.im);
+  MixTurned(x2, x3);
+  put(2, x2);
+  put(6, x3);
+  x6 = {parked[0], parked[1]};
+  x5 = Scaled({x5.im, x5.re}, kRootHalf);
+  x7 = Scaled({x7.im, x7.re}, kRootHalf);
+  Mix(x4, x5);
+  put(1, x4);
+  put(5, x5);
+  MixTurned(x6, x7);
+  put(3, x6);
+  put(7, x7);
 }
 
 /// May work in place.
@@ -181,13 +249,32 @@ HWY_INLINE void InverseOfSize(const Phasor* in, Phasor* out) {
     Inverse4(in[0], in[1], in[2], in[3], out, 1);
   } else if constexpr (kSize == 5) {
     Inverse5(in, out);
-  } else if constexpr (kSize == 8) {
-    Inverse8(in, out);
   } else if constexpr (kSize == 16) {
     Inverse16(in, out, 1);
   } else {
     constexpr size_t kOdd = kSize % 3 == 0 ? 3 : 5;
     InverseOfCoprimes<kOdd, kSize / kOdd>(in, out);
+  }
+}
+
+/// Of the inputs `get(i)`, which are all fetched before `put(i, value)` takes the first output.
+template <size_t kSize, typename Get, typename Put>
+HWY_INLINE void Butterfly(const Get& get, const Put& put) {
+  if constexpr (kSize == 8) {
+    Inverse8(
+        [&](size_t i, Phasor& low, Phasor& high) EMISCAN_INLINE_LAMBDA {
+          low = get(i);
+          high = get(i + 4);
+        },
+        put);
+  } else {
+    Phasor in[kSize];
+    Phasor out[kSize];
+    HWY_UNROLL(16)
+    for (size_t i = 0; i < kSize; ++i) in[i] = get(i);
+    InverseOfSize<kSize>(in, out);
+    HWY_UNROLL(16)
+    for (size_t i = 0; i < kSize; ++i) put(i, out[i]);
   }
 }
 

@@ -87,6 +87,15 @@ Lines Fft::Transform(float* values, Complex* lines) const {
   return {lines, static_cast<int64_t>(size_), !is_complex_};
 }
 
+Lines Fft::Transform(const SampleSpan& samples, float* scratch, Complex* lines) const {
+  if (!wide_) {
+    ToFloat(samples, scratch);
+    return Transform(scratch, lines);
+  }
+  wide_->Transform(samples, scratch, lines);
+  return {lines, static_cast<int64_t>(size_), !is_complex_};
+}
+
 void Fft::Invert(Complex* lines, Complex* samples) const {
   fftwf_execute_dft(plan_.get(), AsFftw(lines), AsFftw(samples));
 }

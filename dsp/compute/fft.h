@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <memory>
 
+#include "dsp/core/samples.h"
+
 struct fftwf_plan_s;
 
 namespace emiscan::dsp {
@@ -45,6 +47,9 @@ class Fft {
   /// For a forward plan. `values` holds interleaved I and Q, or real samples, and is
   /// overwritten.
   Lines Transform(float* values, Complex* lines) const;
+  /// The same of `size()` samples, which may lie in `lines`. `scratch` has room for
+  /// `value_count()`.
+  Lines Transform(const SampleSpan& samples, float* scratch, Complex* lines) const;
   /// For an inverse plan.
   void Invert(Complex* lines, Complex* samples) const;
 

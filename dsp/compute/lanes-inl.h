@@ -20,6 +20,16 @@ using Floats = hn::Vec<hn::CappedTag<float, kTileBins>>;
 inline constexpr size_t kWidth = hn::MaxLanes(kLanes);
 
 struct Phasor {
+  Phasor() = default;
+  HWY_INLINE Phasor(Floats real, Floats imaginary) : re(real), im(imaginary) {}
+  // GCC would copy the whole in pieces of 16 bytes, which stalls the next load of a vector.
+  HWY_INLINE Phasor(const Phasor& other) : re(other.re), im(other.im) {}
+  HWY_INLINE Phasor& operator=(const Phasor& other) {
+    re = other.re;
+    im = other.im;
+    return *this;
+  }
+
   Floats re, im;
 };
 
@@ -119,19 +129,26 @@ struct DiodeCurrent {
     conduction = conduction + root;
   }
 
-  /// Three at a time, so that the sums wait less for each other.
-  HWY_INLINE void Add(const Floats* envelopes, size_t count, Floats capacitor) {
-    HWY_UNROLL(1)
-    for (; count >= 3; count -= 3, envelopes += 3) {
-      Floats excesses[3];
-      Floats roots[3];
-      for (size_t i = 0; i < 3; ++i) excesses[i] = Excess(envelopes[i], capacitor);
-      for (size_t i = 0; i < 3; ++i) roots[i] = Root(excesses[i], capacitor);
-      conduction = conduction + (roots[0] + roots[1] + roots[2]);
-      current = current + hn::MulAdd(excesses[2], roots[2],
-                                     hn::MulAdd(excesses[1], roots[1], excesses[0] * roots[0]));
+  /// Each round takes three frames a stage further, so that no instruction waits long for another.
+  HWY_INLINE void AddPowers(const Floats* powers, size_t count, Floats capacitor) {
+    const Floats more = capacitor * Splat(1.125F);
+    Floats difference = hn::Zero(kLanes);
+    Floats excess = hn::Zero(kLanes);
+    Floats product = Splat(1);
+    const auto advance = [&]() HWY_ATTR {
+      const Floats root = excess * InverseRoot(product);
+      current = hn::MulAdd(excess, root, current);
+      conduction = conduction + root;
+      excess = PositiveMax(difference, Splat(1e-18F));
+      product = excess * (excess + more);
+    };
+    HWY_UNROLL(4)
+    for (size_t i = 0; i < count; ++i) {
+      advance();
+      difference = hn::MulSub(powers[i], InverseRoot(powers[i]), capacitor);
     }
-    for (size_t i = 0; i < count; ++i) Add(envelopes[i], capacitor);
+    advance();
+    advance();
   }
 
   /// By how much of a change in the voltage the net current would fall.

@@ -11,7 +11,7 @@
 
 namespace emiscan::dsp {
 
-/// Each lane transforms every n-th sample, and a last step combines the lanes.
+/// A first pass deals the work out, so that each lane then computes every n-th line by itself.
 struct WideFft {
   /// Whether the size is smooth and has enough twos, whatever the machine.
   static bool Suits(size_t size, bool is_complex);
@@ -22,23 +22,26 @@ struct WideFft {
 
   /// As Fft::Transform.
   void Transform(float* values, Complex* lines) const;
+  void Transform(const SampleSpan& samples, float* scratch, Complex* lines) const;
 
   struct Pass {
     size_t radix = 0;
-    /// `radix` - 1 for each butterfly.
+    /// `radix` - 1 for each butterfly. Those of the last are part of `row_turns`.
     std::vector<Complex> turns;
   };
 
   /// Of the complex transform; real samples are taken in pairs.
   size_t points;
   size_t lanes;
+  /// Between the first and the last, which both have a radix of `lanes`.
   std::vector<Pass> passes;
-  /// The turn of lane r of row k is split into one for each group of rows, and one within it.
+  /// The turn of a row's lane is split into one for its group of rows, which the first pass makes,
+  /// and one within the group, which the last makes. Those lie as vectors, the real parts first.
   std::vector<Complex> group_turns;
   AlignedVector<Complex> row_turns;
   /// What parts the pairs again; empty for complex samples.
   AlignedVector<Complex> real_turns;
-  /// Where the passes leave the first row of each group.
+  /// The first line that each group gives.
   std::vector<uint32_t> group_places = {};
 };
 

@@ -56,8 +56,11 @@ void MeasureTilesOnTarget(const BinRun& run, const LineRow* table, size_t first,
                                     &Detect<false, true, false>,  &Detect<false, true, true>,
                                     &Detect<true, false, false>,  &Detect<true, false, true>,
                                     &Detect<true, true, false>,   &Detect<true, true, true>};
+  // A step in which the capacitor hardly discharges may be a single hold.
+  const bool has_long_holds =
+      plan.quasi_peak && plan.diode.discharge * static_cast<float>(plan.step_frames) < 1e-3F;
   const auto detect =
-      kVariants[(plan.quasi_peak ? 4 : 0) + (plan.average ? 2 : 0) + (plan.power ? 1 : 0)];
+      kVariants[(has_long_holds ? 4 : 0) + (plan.average ? 2 : 0) + (plan.power ? 1 : 0)];
   const size_t state_bytes = plan.power ? sizeof(TileState) : offsetof(TileState, power);
   Phasor frames[kBlockFrames];
   for (size_t lane = 0; lane * run.tile_count < run.bins; lane += kWidth) {

@@ -1,14 +1,36 @@
 #include "dsp/stream/block_transformer.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace emiscan::dsp {
+namespace {
+
+// Codes stay codes where they can, which halves the copying. `first` may already lie in `room`.
+SampleSpan Join(const SampleSpan& first, const SampleSpan& second, void* room) {
+  SampleSpan joined = {room, first.count + second.count,
+                       first.count > 0 ? first.encoding : second.encoding, first.is_complex};
+  if (second.count > 0 && second.encoding != joined.encoding) joined.encoding = Encoding::kFloat32;
+  auto* to = static_cast<std::byte*>(room);
+  for (const SampleSpan& part : {first, second}) {
+    const size_t bytes = part.count * joined.bytes_per_sample();
+    if (part.encoding != joined.encoding) {
+      ToFloat(part, reinterpret_cast<float*>(to));
+    } else if (bytes > 0 && part.data != to) {
+      std::memmove(to, part.data, bytes);
+    }
+    to += bytes;
+  }
+  return joined;
+}
+
+}  // namespace
 
 BlockTransformer::BlockTransformer(size_t block_samples, size_t advance_samples, bool is_complex,
                                    WorkerPool& pool)
     : fft_(Fft::Forward(block_samples, is_complex)),
       advance_samples_(advance_samples),
-      values_per_sample_(is_complex ? 2 : 1),
+      is_complex_(is_complex),
       pool_(pool),
       // A consumer needs about as much again as the lines.
       scratch_(pool.WorkersFor(3 * fft_.value_count() * sizeof(float))) {}
@@ -18,24 +40,19 @@ size_t BlockTransformer::BlocksIn(size_t count) const {
   return available < fft_.size() ? 0 : (available - fft_.size()) / advance_samples_ + 1;
 }
 
-void BlockTransformer::Copy(const SampleSpan& samples, size_t first, size_t count,
-                            float* values) const {
-  const size_t old_count =
-      first < pending_samples() ? std::min(count, pending_samples() - first) : 0;
-  if (old_count > 0) {
-    std::copy_n(&pending_[first * values_per_sample_], old_count * values_per_sample_, values);
-  }
-  if (old_count == count) return;
-  ToFloat(samples.Subspan(first + old_count - pending_samples(), count - old_count),
-          values + old_count * values_per_sample_);
+SampleSpan BlockTransformer::SamplesOf(const SampleSpan& samples, size_t block, void* room) const {
+  const size_t first = block * advance_samples_;
+  if (first >= pending_count_) return samples.Subspan(first - pending_count_, fft_.size());
+  const size_t old_count = std::min(fft_.size(), pending_count_ - first);
+  return Join(pending().Subspan(first, old_count), samples.Subspan(0, fft_.size() - old_count),
+              room);
 }
 
 Lines BlockTransformer::Transform(const SampleSpan& samples, size_t block, size_t worker,
                                   float* values) {
   AlignedVector<Complex>& lines = scratch_[worker].lines;
   lines.resize(fft_.line_count());
-  Copy(samples, block * advance_samples_, fft_.size(), values);
-  return fft_.Transform(values, lines.data());
+  return fft_.Transform(SamplesOf(samples, block, lines.data()), values, lines.data());
 }
 
 void BlockTransformer::Process(const SampleSpan& samples, const Consumer& consume) {
@@ -49,22 +66,32 @@ void BlockTransformer::Process(const SampleSpan& samples, const Consumer& consum
 
 void BlockTransformer::KeepRest(const SampleSpan& samples) {
   const size_t used = BlocksIn(samples.count) * advance_samples_;
-  const size_t used_old = std::min(used, pending_samples());
-  pending_.erase(pending_.begin(),
-                 pending_.begin() + static_cast<std::ptrdiff_t>(used_old * values_per_sample_));
-  const SampleSpan rest = samples.Subspan(used - used_old, samples.count - (used - used_old));
-  const size_t kept_values = pending_.size();
-  pending_.resize(kept_values + rest.value_count());
-  ToFloat(rest, pending_.data() + kept_values);
+  const size_t used_old = std::min(used, pending_count_);
+  Keep(pending().Subspan(used_old, pending_count_ - used_old),
+       samples.Subspan(used - used_old, samples.count - (used - used_old)));
+}
+
+void BlockTransformer::Keep(const SampleSpan& old, const SampleSpan& added) {
+  const size_t room = std::max(old.value_count() + added.value_count(), fft_.value_count());
+  // Codes that become floats would overwrite each other.
+  const bool needs_new = room > storage_.size() ||
+                         (old.encoding == Encoding::kInt16 && added.encoding != old.encoding);
+  std::vector<float> storage = needs_new ? std::vector<float>(room) : std::move(storage_);
+  const SampleSpan kept = Join(old, added, storage.data());
+  storage_ = std::move(storage);
+  pending_count_ = kept.count;
+  pending_encoding_ = kept.encoding;
 }
 
 void BlockTransformer::AppendSilence(size_t count) {
-  pending_.resize(pending_.size() + count * values_per_sample_);
+  const std::vector<float> zeros(count * pending().values_per_sample());
+  Keep(pending(), {zeros.data(), count, pending_encoding_, is_complex_});
 }
 
 void BlockTransformer::Flush(const Consumer& consume) {
-  pending_.resize(fft_.value_count());
-  Process({.is_complex = values_per_sample_ == 2}, consume);
+  AppendSilence(fft_.size() - std::min(fft_.size(), pending_count_));
+  pending_count_ = fft_.size();
+  Process({.is_complex = is_complex_}, consume);
   Clear();
 }
 

@@ -32,11 +32,11 @@ class BlockTransformer {
   size_t value_count() const { return fft_.value_count(); }
 
   /// Samples kept for the next block.
-  size_t pending_samples() const { return pending_.size() / values_per_sample_; }
+  size_t pending_samples() const { return pending_count_; }
   void AppendSilence(size_t count);
   /// Hands over the pending samples as one last block, filled up with silence, and forgets them.
   void Flush(const Consumer& consume);
-  void Clear() { pending_.clear(); }
+  void Clear() { pending_count_ = 0; }
 
   /// Every `worker` given to a Consumer is below this.
   size_t workers() const { return scratch_.size(); }
@@ -47,14 +47,22 @@ class BlockTransformer {
     AlignedVector<Complex> lines;
   };
 
-  /// Copies from the pending samples followed by `samples`.
-  void Copy(const SampleSpan& samples, size_t first, size_t count, float* values) const;
+  SampleSpan pending() const {
+    return {storage_.data(), pending_count_, pending_encoding_, is_complex_};
+  }
+  /// Of a block. If it begins in the pending samples, it is put together in `room`.
+  SampleSpan SamplesOf(const SampleSpan& samples, size_t block, void* room) const;
+  /// Makes the two the pending samples.
+  void Keep(const SampleSpan& old, const SampleSpan& added);
 
   Fft fft_;
   size_t advance_samples_;
-  size_t values_per_sample_;
+  bool is_complex_;
   WorkerPool& pool_;
-  std::vector<float> pending_;
+  /// Of the pending samples, in either encoding.
+  std::vector<float> storage_;
+  size_t pending_count_ = 0;
+  Encoding pending_encoding_ = Encoding::kFloat32;
   std::vector<Scratch> scratch_;
 };
 

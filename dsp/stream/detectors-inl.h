@@ -8,77 +8,12 @@
 #endif
 
 #include <algorithm>
-#include <array>
-#include <bit>
 
-#include "absl/types/span.h"
-#include "dsp/compute/butterflies-inl.h"
 #include "dsp/stream/bank_kernel.h"
+#include "dsp/stream/peaks-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
-
-/// Between two frames the power of a pulse is at most 1.3 dB higher.
-inline constexpr float kShareWorthRefining = 0.72F;
-
-/// For the value half-way between two frames, from the pairs around it. The long ones are good to
-/// 0.1 dB for a sine up to 0.9 bandwidths off; the short ones serve at the ends of a block.
-using HalfWayTaps = std::array<float, 5>;
-inline constexpr HalfWayTaps kLongTaps = {0.6250F, -0.1795F, 0.0786F, -0.0332F, 0.0103F};
-inline constexpr HalfWayTaps kShortTaps = {0.6098F, -0.1385F, 0.0287F, 0, 0};
-
-/// The highest power between `frame[0]` and `frame[1]`: the filter's output is interpolated
-/// half-way, and a parabola laid through the three powers.
-HWY_INLINE Floats PowerBetween(const Phasor* frame, const HalfWayTaps& taps, Floats before,
-                               Floats after) {
-  Phasor half_way = {hn::Zero(kLanes), hn::Zero(kLanes)};
-  HWY_UNROLL(5)
-  for (int i = 4; i >= 0; --i)
-    half_way = PlusScaled(half_way, taps[i], Plus(frame[-i], frame[i + 1]));
-  const Floats middle = Power(half_way);
-  const Floats slope = hn::Abs(after - before) * Splat(0.5F);
-  const Floats bend = hn::Max(middle + middle - before - after, Splat(1e-30F));
-  const Floats vertex = hn::Min(slope, bend) / bend;
-  return hn::MulAdd(vertex, hn::NegMulAdd(Splat(0.5F) * vertex, bend, slope), middle);
-}
-
-/// A block's valid frames. Two more at each end are nearly so.
-using Frames = absl::Span<const Phasor>;
-
-/// Raises `peak` to the highest power from frame `first` to `count` frames later.
-HWY_INLINE Floats RefinePeak(Frames block, size_t first, size_t count, Floats peak) {
-  const Phasor* const frames = block.data() + first;
-  // First without a branch, since which frames come near the peak cannot be foreseen.
-  const Floats worth_refining = peak * Splat(kShareWorthRefining);
-  uint64_t near = 0;
-  for (size_t i = count + 1; i-- > 0;) {
-    near = 2 * near + (AnyAbove(Power(frames[i]), worth_refining) ? 1 : 0);
-  }
-  const bool are_many = std::popcount(near) > 3;
-  for (near = (near | near >> 1) & ~(uint64_t{1} << count); near != 0; near &= near - 1) {
-    const Phasor* const frame = frames + std::countr_zero(near);
-    const Floats before = Power(frame[0]);
-    const Floats after = Power(frame[1]);
-    // Only an envelope that moves can hide a higher peak; a steady one is spared the work.
-    const Floats higher = PositiveMax(before, after);
-    const Floats movement = hn::Abs(before - Power(frame[-1])) + hn::Abs(after - Power(frame[2]));
-    const Floats possible = hn::Min(higher + movement, higher * Splat(1 / kShareWorthRefining));
-    const auto may_hide = possible > peak * Splat(1.005F);
-    if (are_many && hn::AllFalse(kLanes, may_hide)) continue;
-    const bool is_inside = frame >= block.begin() + 2 && frame + 3 <= block.end();
-    const Floats between = PowerBetween(frame, is_inside ? kLongTaps : kShortTaps, before, after);
-    peak = hn::Max(peak, hn::IfThenElseZero(may_hide, between));
-  }
-  return peak;
-}
-
-/// The same over any number of frames.
-HWY_INLINE Floats RefinePeakOfStep(Frames block, size_t first, size_t count, Floats peak) {
-  for (size_t done = 0; done < count; done += kMostHeldFrames) {
-    peak = RefinePeak(block, first + done, std::min(kMostHeldFrames, count - done), peak);
-  }
-  return peak;
-}
 
 HWY_INLINE void AdvanceMeter(Floats input, const MeterStep& step, MeterRows& rows, size_t lane) {
   const Floats inner = Get(rows.inner, lane);
@@ -100,79 +35,123 @@ HWY_INLINE void Accumulate(Floats value, SumRows& rows, size_t lane) {
 
 /// What one step of the meters gathers from its frames.
 struct StepSums {
-  Floats sampled_peak, peak, envelope, power, capacitor;
+  /// Takes in the frame after the step.
+  Floats highest_power;
+  Floats envelope, power;
+  /// A bit for each group in which the diode conducts more than once.
+  uint32_t crowded_groups;
 };
 
-/// Takes the frames for which the diode sees one voltage, and returns their highest power.
-template <bool kQuasiPeak, bool kAverage, bool kPower>
-HWY_INLINE Floats SumHold(const Phasor* HWY_RESTRICT frames, size_t count, Floats capacitor,
-                          StepSums& sums, DiodeCurrent& diode) {
-  // The diode seldom conducts, and so hardly ever in the lower of two frames that lie far apart.
-  constexpr size_t kLeastPairs = 4;
-  const size_t pairs = count / 2 < kLeastPairs ? 0 : count / 2;
-  Floats envelopes[kMostHeldFrames];
-  Floats highest = Power(frames[count]);
-  HWY_UNROLL(1)
-  for (size_t i = 2 * pairs; i < count; ++i) {
-    const Floats power = Power(frames[i]);
-    highest = PositiveMax(highest, power);
-    envelopes[i - pairs] = Envelope(power);
-    if constexpr (kPower) sums.power = sums.power + power;
-    if constexpr (kAverage) sums.envelope = sums.envelope + envelopes[i - pairs];
-  }
-  Floats highest_lower = hn::Zero(kLanes);
-  HWY_UNROLL(2)
-  for (size_t i = 0; i < pairs; ++i) {
-    const Floats early = Power(frames[i]);
-    const Floats late = Power(frames[i + pairs]);
-    const Floats higher = PositiveMax(early, late);
-    const Floats lower = PositiveMin(early, late);
-    highest = PositiveMax(highest, higher);
-    highest_lower = PositiveMax(highest_lower, lower);
-    envelopes[i] = Envelope(higher);
-    if constexpr (kPower) sums.power = sums.power + (early + late);
-    if constexpr (kAverage) {
-      sums.envelope = sums.envelope + hn::MulAdd(lower, InverseRoot(lower), envelopes[i]);
-    }
-  }
-  if constexpr (kQuasiPeak) {
-    diode.Add(envelopes, count - pairs, capacitor);
-    if (pairs > 0 && AnyAbove(highest_lower, capacitor * capacitor)) {
-      HWY_UNROLL(1)
-      for (size_t i = 0; i < pairs; ++i) {
-        diode.Add(Envelope(PositiveMin(Power(frames[i]), Power(frames[i + pairs]))), capacitor);
-      }
-    }
-  }
-  return highest;
-}
+/// The powers of a group's frames, sorted as far as the detectors need.
+struct GroupPowers {
+  HWY_INLINE GroupPowers(Floats a, Floats b, Floats c, Floats d)
+      : highest(PositiveMax(PositiveMax(a, b), PositiveMax(c, d))),
+        others{PositiveMin(a, b), PositiveMin(c, d),
+               PositiveMin(PositiveMax(a, b), PositiveMax(c, d))} {}
 
-template <bool kQuasiPeak, bool kAverage, bool kPower>
-HWY_INLINE StepSums SumStep(Frames block, size_t start, size_t count, const DetectorPlan& plan,
-                            Floats peak_so_far, Floats& capacitor) {
+  Floats highest;
+  Floats others[3];
+};
+
+template <bool kLongHolds, bool kAverage, bool kPower>
+HWY_INLINE StepSums SumStep(StepFrames& step, Floats capacitor) {
   const Floats zero = hn::Zero(kLanes);
-  StepSums sums = {zero, peak_so_far, zero, zero, zero};
-  const size_t hold_frames = std::min(plan.hold_frames, kMostHeldFrames);
-  for (size_t first = start; first < start + count; first += hold_frames) {
-    const size_t held = std::min(hold_frames, start + count - first);
-    DiodeCurrent diode = {zero, zero};
-    const Floats highest =
-        SumHold<kQuasiPeak, kAverage, kPower>(&block[first], held, capacitor, sums, diode);
-    if constexpr (kQuasiPeak) {
-      const Floats rise = diode.Rise(capacitor, plan.diode, held);
-      sums.capacitor =
-          hn::MulAdd(hn::MulAdd(rise, Splat(0.5F), capacitor), SplatCount(held), sums.capacitor);
-      capacitor = capacitor + rise;
+  const Phasor* const HWY_RESTRICT frames = step.first;
+  const size_t groups = step.groups();
+  StepSums sums = {Power(frames[step.count]), zero, zero, 0};
+  const Floats conducting_power = capacitor * capacitor;
+  Floats more_envelope = zero;
+  for (size_t i = groups; i-- > 0;) {
+    const Floats a = Power(frames[i]);
+    const Floats b = Power(frames[i + groups]);
+    const Floats c = Power(frames[i + 2 * groups]);
+    const Floats d = Power(frames[i + 3 * groups]);
+    if constexpr (kPower) sums.power = sums.power + ((a + b) + (c + d));
+    if constexpr (kAverage) {
+      sums.envelope = hn::MulAdd(a, InverseRoot(a), sums.envelope);
+      sums.envelope = hn::MulAdd(b, InverseRoot(b), sums.envelope);
+      more_envelope = hn::MulAdd(c, InverseRoot(c), more_envelope);
+      more_envelope = hn::MulAdd(d, InverseRoot(d), more_envelope);
     }
-    if (plan.peak) {
-      sums.sampled_peak = hn::Max(sums.sampled_peak, highest);
-      sums.peak = hn::Max(sums.peak, highest);
-      if (AnyAbove(highest, sums.peak * Splat(kShareWorthRefining))) {
-        sums.peak = RefinePeak(block, first, held, sums.peak);
-      }
+    const auto [highest, others] = GroupPowers(a, b, c, d);
+    step.highest_powers[i] = highest;
+    sums.highest_power = PositiveMax(sums.highest_power, highest);
+    if constexpr (kLongHolds) {
+      const Floats second = PositiveMax(PositiveMax(others[0], others[1]), others[2]);
+      sums.crowded_groups = 2 * sums.crowded_groups + (AnyAbove(second, conducting_power) ? 1 : 0);
     }
+  }
+  sums.envelope = sums.envelope + more_envelope;
+  HWY_UNROLL(1)
+  for (size_t i = groups * StepFrames::kGroupFrames; i < step.count; ++i) {
+    const Floats power = Power(frames[i]);
+    sums.highest_power = PositiveMax(sums.highest_power, power);
+    if constexpr (kPower) sums.power = sums.power + power;
+    if constexpr (kAverage) sums.envelope = sums.envelope + Envelope(power);
   }
   return sums;
+}
+
+/// The capacitor's voltage at the end of a step, and its mean during it.
+struct Charge {
+  Floats end, mean;
+};
+
+HWY_NOINLINE Charge ChargeInHolds(const StepFrames& step, const DetectorPlan& plan,
+                                  Floats capacitor) {
+  Floats sum = hn::Zero(kLanes);
+  for (size_t first = 0; first < step.count; first += plan.hold_frames) {
+    const size_t held = std::min(plan.hold_frames, step.count - first);
+    DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
+    HWY_UNROLL(1)
+    for (size_t i = first; i < first + held; ++i)
+      diode.Add(Envelope(Power(step.first[i])), capacitor);
+    const Floats rise = diode.Rise(capacitor, plan.diode, held);
+    sum = hn::MulAdd(hn::MulAdd(rise, Splat(0.5F), capacitor), SplatCount(held), sum);
+    capacitor = capacitor + rise;
+  }
+  return {capacitor, sum / SplatCount(step.count)};
+}
+
+/// One hold for the whole step, in each lane where that is as good as several. What a hold gets
+/// wrong is at most its correction, which is half the product of the rise and the damping.
+HWY_INLINE Charge ChargeAtOnce(const StepFrames& step, const DetectorPlan& plan, Floats capacitor,
+                               uint32_t crowded_groups) {
+  constexpr float kLargestErrorShare = 1e-4F;
+  const size_t groups = step.groups();
+  DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
+  for (; crowded_groups != 0; crowded_groups &= crowded_groups - 1) {
+    const Phasor* const first = step.first + std::countr_zero(crowded_groups);
+    const GroupPowers powers(Power(first[0]), Power(first[groups]), Power(first[2 * groups]),
+                             Power(first[3 * groups]));
+    for (const Floats other : powers.others) diode.Add(Envelope(other), capacitor);
+  }
+  diode.AddPowers(step.highest_powers, groups, capacitor);
+  HWY_UNROLL(1)
+  for (size_t i = groups * StepFrames::kGroupFrames; i < step.count; ++i)
+    diode.Add(Envelope(Power(step.first[i])), capacitor);
+  const Floats rise = diode.Rise(capacitor, plan.diode, step.count);
+  const Charge at_once = {capacitor + rise, hn::MulAdd(rise, Splat(0.5F), capacitor)};
+  const auto is_coarse =
+      rise * diode.Damping(plan.diode, step.count) > capacitor * Splat(2 * kLargestErrorShare);
+  if (HWY_LIKELY(hn::AllFalse(kLanes, is_coarse))) return at_once;
+  const Charge in_holds = ChargeInHolds(step, plan, capacitor);
+  return {hn::IfThenElse(is_coarse, in_holds.end, at_once.end),
+          hn::IfThenElse(is_coarse, in_holds.mean, at_once.mean)};
+}
+
+HWY_INLINE void DetectPeak(Frames block, const StepFrames& step, Floats highest_power,
+                           bool is_whole, TileRow* step_peak, TileState& state, size_t lane) {
+  const Floats before = Get(state.peak_power, lane);
+  Floats peak = step_peak ? highest_power : hn::Max(before, highest_power);
+  if (AnyAbove(highest_power, peak * Splat(kShareWorthRefining)))
+    peak = RefinePeak(block, step, peak);
+  Put(hn::Max(before, peak), state.peak_power, lane);
+  if (step_peak) Put(peak, *step_peak, lane);
+  // Interpolating only raises a peak, so most steps are seen at once to be no new lowest.
+  const Floats lowest = Get(state.lowest_peak_power, lane);
+  if (is_whole && AnyAbove(lowest * Splat(0.98F), highest_power))
+    Put(hn::Min(lowest, RefinePeak(block, step, highest_power)), state.lowest_peak_power, lane);
 }
 
 /// The mean power of the RMS-average window, once `step_power` has replaced its oldest step.
@@ -195,50 +174,42 @@ HWY_INLINE Floats SlideWindow(Floats step_power, uint64_t step, const DetectorPl
   return total / SplatCount(plan.window_steps * plan.step_frames);
 }
 
-template <bool kQuasiPeak, bool kAverage, bool kPower>
+template <bool kLongHolds, bool kAverage, bool kPower>
 HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& plan,
                          const BlockWork& work, size_t tile, size_t lane) {
-  const Frames block(frames, work.frames);
   TileState& state = work.tiles[tile];
-  Floats capacitor = Get(state.capacitor, lane);
-  for (size_t step = 0, first = 0; first < work.frames; ++step, first += plan.step_frames) {
-    const size_t count = std::min(plan.step_frames, work.frames - first);
-    const bool whole = count == plan.step_frames;
-    const MeterStep& meter = whole ? plan.meter : work.short_meter;
-    const Floats per_frame = Splat(1 / static_cast<float>(count));
-    const Floats peak = Get(state.peak_power, lane);
-    const StepSums sums = SumStep<kQuasiPeak, kAverage, kPower>(
-        block, first, count, plan, work.step_peak_powers ? hn::Zero(kLanes) : peak, capacitor);
-
-    if (plan.peak) {
-      Put(hn::Max(peak, sums.peak), state.peak_power, lane);
-      // Interpolating only raises a peak, so most steps are seen at once to be no new lowest.
-      const Floats lowest = Get(state.lowest_peak_power, lane);
-      if (whole && AnyAbove(lowest * Splat(0.98F), sums.sampled_peak)) {
-        Put(hn::Min(lowest, RefinePeakOfStep(block, first, count, sums.sampled_peak)),
-            state.lowest_peak_power, lane);
-      }
-      if (work.step_peak_powers) {
-        Put(sums.peak, work.step_peak_powers[step * work.total_tiles + tile], lane);
-      }
-    }
-    if constexpr (kQuasiPeak) {
-      AdvanceMeter(sums.capacitor * per_frame, meter, state.quasi_peak, lane);
-    }
+  StepFrames step;
+  for (size_t index = 0, first = 0; first < work.frames; ++index, first += plan.step_frames) {
+    step.first = frames + first;
+    step.count = std::min(plan.step_frames, work.frames - first);
+    const bool is_whole = step.count == plan.step_frames;
+    const MeterStep& meter = is_whole ? plan.meter : work.short_meter;
+    const Floats capacitor = Get(state.capacitor, lane);
+    const StepSums sums = SumStep<kLongHolds, kAverage, kPower>(step, capacitor);
     if constexpr (kAverage) {
       Accumulate(sums.envelope, state.envelope, lane);
-      AdvanceMeter(sums.envelope * per_frame, meter, state.cispr_average, lane);
+      AdvanceMeter(sums.envelope / SplatCount(step.count), meter, state.cispr_average, lane);
     }
     if constexpr (kPower) {
       Accumulate(sums.power, state.power, lane);
       if (plan.window_steps > 0) {
-        const Floats mean_power = SlideWindow(sums.power, work.first_step + step, plan,
+        const Floats mean_power = SlideWindow(sums.power, work.first_step + index, plan,
                                               work.window_powers + tile * plan.window_steps, lane);
         AdvanceMeter(hn::Sqrt(mean_power), meter, state.rms_average, lane);
       }
     }
+    if (plan.quasi_peak) {
+      const Charge charge = kLongHolds ? ChargeAtOnce(step, plan, capacitor, sums.crowded_groups)
+                                       : ChargeInHolds(step, plan, capacitor);
+      Put(charge.end, state.capacitor, lane);
+      AdvanceMeter(charge.mean, meter, state.quasi_peak, lane);
+    }
+    if (plan.peak) {
+      TileRow* const step_peak =
+          work.step_peak_powers ? &work.step_peak_powers[index * work.total_tiles + tile] : nullptr;
+      DetectPeak({frames, work.frames}, step, sums.highest_power, is_whole, step_peak, state, lane);
+    }
   }
-  Put(capacitor, state.capacitor, lane);
 }
 
 }  // namespace emiscan::dsp::HWY_NAMESPACE

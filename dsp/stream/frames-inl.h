@@ -29,22 +29,13 @@ HWY_INLINE const Phasor* LinesOf(const BinRun& run, const LineRow* table, size_t
   return reinterpret_cast<const Phasor*>(table) + FirstLineOf(run, tile, lane);
 }
 
-/// Weights the lines of two inputs half a transform apart, and gives their sum and difference.
-/// Lines 128 apart fall on the same input, which happens to one of the two.
-HWY_INLINE void WeighPair(const Phasor* HWY_RESTRICT lines, const float* HWY_RESTRICT weights,
-                          size_t first, Phasor& sum, Phasor& difference) {
-  const size_t second = (first + kBlockFrames / 2) % kBlockFrames;
-  const size_t folded = std::min(first, second);
-  const size_t single = std::max(first, second);
-  const Floats weight = Splat(weights[folded]);
-  const Phasor both = PlusScaled({lines[folded].re * weight, lines[folded].im * weight},
-                                 weights[folded + kBlockFrames], lines[folded + kBlockFrames]);
-  const Floats other = Splat(weights[single]);
-  const auto less = [&](Floats line, Floats pair) HWY_ATTR {
-    return single == first ? hn::MulSub(other, line, pair) : hn::NegMulAdd(other, line, pair);
-  };
-  sum = PlusScaled(both, weights[single], lines[single]);
-  difference = {less(lines[single].re, both.re), less(lines[single].im, both.im)};
+/// One input of the transform. Lines 128 apart fall on the same, and the bin's own, 96, on input 0.
+HWY_INLINE Phasor Weigh(const Phasor* HWY_RESTRICT lines, const float* HWY_RESTRICT weights,
+                        size_t input) {
+  const size_t line = (input + kFilterLines / 2) % kBlockFrames;
+  const Phasor weighted = Scaled(lines[line], weights[line]);
+  const size_t folded = line + kBlockFrames;
+  return folded < kFilterLines ? PlusScaled(weighted, weights[folded], lines[folded]) : weighted;
 }
 
 /// In place, of inputs that are first turned by 0, 1, 2 and 3 times `step` of `turns`.
@@ -81,29 +72,24 @@ HWY_INLINE void LastPassOf4(Phasor* frames, const Complex* HWY_RESTRICT turns) {
 /// `turns[k]` is exp(2 pi i k / 128).
 HWY_INLINE void ComputeFrames(const Phasor* HWY_RESTRICT lines, const float* HWY_RESTRICT weights,
                               const Complex* HWY_RESTRICT turns, Phasor* HWY_RESTRICT frames) {
-  // A radix of 16 needs 32 vector registers. With only 16, two passes of 4 are quicker.
-  constexpr bool kFewRegisters = HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4;
   for (size_t phase = 0; phase < 16; ++phase) {
-    Phasor sums[4];
-    Phasor differences[4];
-    HWY_UNROLL(4)
-    for (size_t i = 0; i < 4; ++i) {
-      // The bin's own line, 96, is input 0.
-      WeighPair(lines + phase, weights + phase, (16 * i + kFilterLines / 2) % kBlockFrames, sums[i],
-                differences[i]);
-    }
     Phasor* const out = frames + 8 * (kFewRegisters ? phase % 4 * 4 + phase / 4 : phase);
-    Inverse4(sums[0], sums[1], sums[2], sums[3], out, 2);
-    Inverse4AtEighths(differences[0], differences[1], differences[2], differences[3], out + 1, 2);
-    if constexpr (!kFewRegisters) {
-      HWY_UNROLL(7)
-      for (size_t i = 1; i < 8; ++i) {
-        out[i] = Rotate(out[i], turns[i * phase].real(), turns[i * phase].imag());
-      }
-    }
+    Butterfly<8>(
+        [&](size_t i)
+            EMISCAN_INLINE_LAMBDA { return Weigh(lines + phase, weights + phase, 16 * i); },
+        [&](size_t i, Phasor value) EMISCAN_INLINE_LAMBDA {
+          out[i] = kFewRegisters || i == 0
+                       ? value
+                       : Rotate(value, turns[i * phase].real(), turns[i * phase].imag());
+        });
   }
+  // A radix of 16 needs 32 vector registers. With only 16, two passes of 4 are quicker.
   if constexpr (kFewRegisters) {
-    for (size_t i = 0; i < 8; ++i) {
+    HWY_UNROLL(4)
+    for (Phasor* part = frames; part < frames + kBlockFrames; part += 32) {
+      Inverse4(part[0], part[8], part[16], part[24], part, 8);
+    }
+    for (size_t i = 1; i < 8; ++i) {
       HWY_UNROLL(4)
       for (size_t quarter = 0; quarter < 4; ++quarter) {
         TurnAndInverse4(frames + 32 * quarter + i, 8, turns, 4 * i);

@@ -107,9 +107,9 @@ std::vector<Spectrogram> Receiver::spectrograms() const {
 
 size_t Receiver::preferred_samples() const {
   // One thread is quickest with samples that stay in its cache. Several wait for each other at the
-  // end of every call, so they want many blocks in it, as far as memory allows.
+  // end of every call, so they want many blocks in it, as far as their shared cache allows.
   if (pool_->size() == 1) return size_t{1} << 17;
-  constexpr double kBlocksPerThread = 48;
+  constexpr double kBlocksPerThread = 24;
   const FilterBank& busiest =
       **std::max_element(banks_.begin(), banks_.end(), [](const auto& a, const auto& b) {
         return static_cast<double>(a->frequency_hz().size()) / a->block_s() <

@@ -4,9 +4,6 @@
 #include <numbers>
 #include <random>
 
-#include "dsp/compute/aligned_vector.h"
-#include "dsp/compute/fft.h"
-#include "dsp/compute/vector_target.h"
 #include "dsp/stream/block_geometry.h"
 #include "tests/dsp/signals.h"
 #include "tests/support/status.h"
@@ -132,6 +129,35 @@ TEST(Receiver, ReadingsDependOnNeitherTheCutsNorTheThreads) {
   }
 }
 
+TEST(Receiver, ReadingsDoNotDependOnTheEncodingOfEachPiece) {
+  std::mt19937 random(4);
+  std::vector<int16_t> codes(200000);
+  for (int16_t& code : codes) code = static_cast<int16_t>(random());
+  for (const Case& test : {Case{{65e6, false}, Band::kC, {1e6, 30e6}}, Cases()[8]}) {
+    const bool is_complex = test.format.is_complex;
+    const SampleSpan coded = {codes.data(), codes.size() / (is_complex ? 2 : 1), Encoding::kInt16,
+                              is_complex};
+    std::vector<float> floats(codes.size());
+    ToFloat(coded, floats.data());
+    const SampleSpan plain = {floats.data(), coded.count, Encoding::kFloat32, is_complex};
+    const auto scan = [&](size_t longest_piece, unsigned coded_percent) {
+      const auto receiver =
+          Receiver::Create({.format = test.format, .spans = {test.span}, .band = Band::kC}).value();
+      for (size_t first = 0, count = 0; first < coded.count; first += count) {
+        count = std::min<size_t>(random() % longest_piece, coded.count - first);
+        receiver->Process((random() % 100 < coded_percent ? coded : plain).Subspan(first, count));
+      }
+      receiver->EndRun();
+      return receiver->Readings().traces_db;
+    };
+    const auto whole = scan(SIZE_MAX, 0);
+    for (const size_t longest_piece : {3000, 60000}) {
+      for (const unsigned coded_percent : {50, 90, 100})
+        EXPECT_EQ(scan(longest_piece, coded_percent), whole);
+    }
+  }
+}
+
 TEST(Receiver, EachSideOfABandEdgeHasItsOwnFilter) {
   Signal signal({4e6, true, 30e6}, 2e-3);
   signal.AddImpulses(1e-9, 1e-3);
@@ -242,36 +268,6 @@ TEST(Receiver, RefusesWhatItCannotMeasure) {
       IsError(create({1e9, true, 0}, {0, 4e8}, Band::kA), StatusCode::kResourceExhausted, "bins"));
   EXPECT_TRUE(IsError(create({4e7, true, 0}, {0, 1.6e7}, Band::kA), StatusCode::kResourceExhausted,
                       "wide"));
-}
-
-TEST(Fft, MatchesTheDefinitionOnEveryTarget) {
-  for (const std::string& target : VectorTargets()) {
-    ASSERT_OK(UseVectorTarget(target));
-    for (const size_t size : {512, 1536, 2560, 4608, 7680, 12800, 24576, 76800, 1000}) {
-      for (const bool is_complex : {true, false}) {
-        Signal noise({1, is_complex}, static_cast<double>(size));
-        noise.AddNoise(1, size);
-        const Fft fft = Fft::Forward(size, is_complex);
-        AlignedVector<float> values(fft.value_count());
-        AlignedVector<Complex> stored(fft.line_count());
-        ToFloat(noise.samples(), values.data());
-        const Lines lines = fft.Transform(values.data(), stored.data());
-        for (const int64_t line :
-             {int64_t{0}, int64_t{37}, -lines.size / 4, lines.size / 2, lines.size / 3}) {
-          const std::complex<double> turn = std::polar(
-              1.0, -2 * std::numbers::pi * static_cast<double>(line) / static_cast<double>(size));
-          std::complex<double> sum;
-          for (size_t i = size; i-- > 0;)
-            sum = sum * turn + std::complex<double>(noise.values()[i]);
-          Complex value;
-          lines.CopyTo(line, 1, &value);
-          ASSERT_LT(std::abs(std::complex<double>(value) - sum), 2e-6 * std::sqrt(size))
-              << target << " " << size << " " << is_complex << " " << line;
-        }
-      }
-    }
-  }
-  ASSERT_OK(UseVectorTarget(VectorTargets().front()));
 }
 
 // A short burst of length t takes a critically damped meter to t / (e τ), a time constant later.

@@ -168,6 +168,20 @@ TEST_P(OnEveryTarget, TheEngineAgreesWithTheSteppedReceiver) {
   EXPECT_TRUE(rc::check(StreamedAgreesWithStepped));
 }
 
+// The diode's longest holds are at their worst when it conducts all the time, until a pulse comes.
+TEST_P(OnEveryTarget, APulseOnASineChargesTheCapacitorInFull) {
+  const StreamFormat format = {1e6, true, 0};
+  for (const double area : {2e-8, 3e-7, 4e-6}) {
+    Signal signal(format, 0.3);
+    signal.AddSine(0, 0.005).AddImpulses(area, 0.0201, 0.1003);
+    const Spectrum spectrum = Scan(signal, {.spans = {{0, 0}}, .band = Band::kC, .threads = 1});
+    EXPECT_NEAR(
+        spectrum.trace_db(Detector::kQuasiPeak)[0],
+        stepped::Measure(signal.values(), {format.sample_rate_hz, true, 0, 'C'}).quasi_peak_db, 0.1)
+        << area;
+  }
+}
+
 TEST_P(OnEveryTarget, APeriodicScanAgreesWithManyRepeats) {
   EXPECT_TRUE(rc::check(PeriodicAgreesWithSteppedOnManyRepeats));
 }
