@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "dsp/clicks/excursion_kernel.cc"
 #include "hwy/foreach_target.h"
 // foreach_target.h must come first.
+#include "dsp/stream/capacitor-inl.h"
 #include "dsp/stream/frames-inl.h"
 #include "hwy/highway.h"
 
@@ -31,21 +32,6 @@ HWY_INLINE Floats SquareLevels(const Phasor* HWY_RESTRICT frames, size_t count, 
   return highest;
 }
 
-/// Returns the capacitor's mean.
-HWY_INLINE Floats ChargeCapacitor(const Floats* squares, const ClickStep& step, size_t hold_frames,
-                                  Floats& capacitor) {
-  Floats sum = hn::Zero(kLanes);
-  for (size_t first = 0; first < step.frames; first += hold_frames) {
-    const size_t held = std::min(hold_frames, step.frames - first);
-    DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
-    for (size_t i = first; i < first + held; ++i) diode.Add(Envelope(squares[i]), capacitor);
-    const Floats rise = diode.Rise(capacitor, step.diode, held);
-    sum = hn::MulAdd(hn::MulAdd(rise, Splat(0.5F), capacitor), SplatCount(held), sum);
-    capacitor = capacitor + rise;
-  }
-  return sum / SplatCount(step.frames);
-}
-
 HWY_INLINE void MarkExcursions(const Floats* squares, const ClickStep& step, size_t lane,
                                TileExcursions& excursions) {
   constexpr hn::RebindToUnsigned<decltype(kLanes)> kWords;
@@ -57,8 +43,7 @@ HWY_INLINE void MarkExcursions(const Floats* squares, const ClickStep& step, siz
     auto bit = hn::Set(kWords, 1);
     for (size_t i = first; i < std::min(first + kWordFrames, step.frames); ++i) {
       const auto is_over = squares[i] > Splat(1);
-      DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
-      diode.Add(Envelope(squares[i]), at_limit);
+      const DiodeCurrent diode = DiodeCurrent::Of(Envelope(squares[i]), at_limit);
       charge = hn::IfThenElseZero(is_over, hn::MulAdd(diode.current, share, charge));
       Put(charge, excursions.charge[i], lane);
       word = hn::Or(word, hn::IfThenElseZero(hn::RebindMask(kWords, is_over), bit));
@@ -81,18 +66,20 @@ uint32_t WatchTileOnTarget(const BinRun& run, const LineRow* table, size_t tile,
       highest =
           SquareLevels(frames + kGuardFrames, step.frames, Get(state.power_gain, lane), squares);
     }
-    Floats capacitor = Get(state.capacitor, lane);
-    Floats mean = capacitor * Splat(step.mean_decay);
-    const Floats decayed = capacitor * Splat(step.decay);
-    const Floats floor = hn::Max(decayed, Splat(kNegligibleLevel));
+    const Floats before = Get(state.capacitor, lane);
+    Charge charge = {before * Splat(step.decay), before * Splat(step.mean_decay)};
+    const Floats floor = hn::Max(charge.end, Splat(kNegligibleLevel));
     if (AnyAbove(highest, floor * floor)) {
       const bool is_low = !AnyAbove(highest, Splat(kLowLevel * kLowLevel));
-      mean = ChargeCapacitor(squares, step, is_low ? kLowHoldFrames : step.hold_frames, capacitor);
-    } else {
-      capacitor = decayed;
+      charge.end = before;
+      ChargeInHolds<1>([&](size_t /*vector*/, size_t frame)
+                           EMISCAN_INLINE_LAMBDA { return Envelope(squares[frame]); },
+                       step.frames, is_low ? kLowHoldFrames : step.hold_frames, step.diode,
+                       &charge);
     }
-    Put(capacitor, state.capacitor, lane);
+    Put(charge.end, state.capacitor, lane);
 
+    const Floats mean = charge.mean;
     const Floats lag = mean - Get(state.meter_inner, lane);
     const Floats reading = Get(state.meter_reading, lane);
     const Floats follow = Splat(step.meter.follow);

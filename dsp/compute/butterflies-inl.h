@@ -11,8 +11,6 @@
 
 #include "dsp/compute/lanes-inl.h"
 
-#define EMISCAN_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
-
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
 

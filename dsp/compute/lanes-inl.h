@@ -10,6 +10,8 @@
 #include "dsp/stream/bank_kernel.h"
 #include "hwy/highway.h"
 
+#define EMISCAN_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -120,6 +122,12 @@ struct DiodeCurrent {
   /// within 0.2 %.
   static HWY_INLINE Floats Root(Floats excess, Floats capacitor) {
     return excess * InverseRoot(excess * (excess + capacitor * Splat(1.125F)));
+  }
+
+  static HWY_INLINE DiodeCurrent Of(Floats envelope, Floats capacitor) {
+    const Floats excess = Excess(envelope, capacitor);
+    const Floats root = Root(excess, capacitor);
+    return {excess * root, root};
   }
 
   HWY_INLINE void Add(Floats envelope, Floats capacitor) {

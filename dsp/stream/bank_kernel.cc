@@ -49,28 +49,38 @@ void FillLineTableOnTarget(const BinRun& run, const Lines& lines, LineRow* table
   }
 }
 
+EnvelopeUse EnvelopeUseOf(const DetectorPlan& plan) {
+  constexpr float kSlightDischarge = 1e-3F;
+  if (!plan.quasi_peak) return plan.average ? EnvelopeUse::kAverages : EnvelopeUse::kNone;
+  return plan.diode.discharge * static_cast<float>(plan.step_frames) < kSlightDischarge
+             ? EnvelopeUse::kLongHolds
+             : EnvelopeUse::kShortHolds;
+}
+
 void MeasureTilesOnTarget(const BinRun& run, const LineRow* table, size_t first, size_t end,
                           const DetectorPlan& plan, const BlockWork& work, const Complex* turns) {
+  using enum EnvelopeUse;
   // One variant for each choice, so that a detector that is not asked for costs nothing.
-  constexpr std::array kVariants = {&Detect<false, false, false>, &Detect<false, false, true>,
-                                    &Detect<false, true, false>,  &Detect<false, true, true>,
-                                    &Detect<true, false, false>,  &Detect<true, false, true>,
-                                    &Detect<true, true, false>,   &Detect<true, true, true>};
-  // A step in which the capacitor hardly discharges may be a single hold.
-  const bool has_long_holds =
-      plan.quasi_peak && plan.diode.discharge * static_cast<float>(plan.step_frames) < 1e-3F;
-  const auto detect =
-      kVariants[(has_long_holds ? 4 : 0) + (plan.average ? 2 : 0) + (plan.power ? 1 : 0)];
+  constexpr std::array kVariants = {&Detect<kNone, false>,       &Detect<kNone, true>,
+                                    &Detect<kAverages, false>,   &Detect<kAverages, true>,
+                                    &Detect<kShortHolds, false>, &Detect<kShortHolds, true>,
+                                    &Detect<kLongHolds, false>,  &Detect<kLongHolds, true>};
+  const EnvelopeUse use = EnvelopeUseOf(plan);
+  const auto detect = kVariants[2 * static_cast<size_t>(use) + (plan.power ? 1 : 0)];
   const size_t state_bytes = plan.power ? sizeof(TileState) : offsetof(TileState, power);
   Phasor frames[kBlockFrames];
+  Envelopes envelopes[kTilesChargedAtOnce];
   for (size_t lane = 0; lane * run.tile_count < run.bins; lane += kWidth) {
     for (size_t tile = first; tile < end; ++tile) {
-      // The state may last have been in another core's cache.
-      const auto* state = reinterpret_cast<const char*>(&work.tiles[run.first_tile + tile]);
+      TileState* const state = &work.tiles[run.first_tile + tile];
+      // It may last have been in another core's cache.
       for (size_t at = 0; at < state_bytes; at += sizeof(TileRow))
-        __builtin_prefetch(state + at, 1);
+        __builtin_prefetch(reinterpret_cast<const char*>(state) + at, 1);
       ComputeFrames(LinesOf(run, table, tile, lane), run.filter.weights.data(), turns, frames);
-      detect(frames + kGuardFrames, plan, work, run.first_tile + tile, lane);
+      const size_t waiting = (tile - first) % kTilesChargedAtOnce;
+      detect(frames + kGuardFrames, plan, work, run.first_tile + tile, lane, envelopes[waiting]);
+      if (use == kShortHolds && (waiting + 1 == kTilesChargedAtOnce || tile + 1 == end))
+        DetectQuasiPeak(envelopes, plan, work, {state - waiting, waiting + 1}, lane);
     }
   }
 }

@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #include "dsp/stream/bank_kernel.h"
+#include "dsp/stream/capacitor-inl.h"
 #include "dsp/stream/peaks-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -33,111 +34,63 @@ HWY_INLINE void Accumulate(Floats value, SumRows& rows, size_t lane) {
   Put(total, rows.total, lane);
 }
 
+/// What is done with the envelope. Each choice but the first includes the averages.
+enum class EnvelopeUse {
+  kNone,
+  kAverages,
+  /// It is kept for the quasi-peak detector, which follows for several vectors at once.
+  kShortHolds,
+  /// The capacitor hardly discharges in a step, which may therefore be a single hold.
+  kLongHolds,
+};
+
 /// What one step of the meters gathers from its frames.
 struct StepSums {
   /// Takes in the frame after the step.
   Floats highest_power;
   Floats envelope, power;
-  /// A bit for each group in which the diode conducts more than once.
+  /// As ChargeAtOnce wants them.
   uint32_t crowded_groups;
 };
 
-/// The powers of a group's frames, sorted as far as the detectors need.
-struct GroupPowers {
-  HWY_INLINE GroupPowers(Floats a, Floats b, Floats c, Floats d)
-      : highest(PositiveMax(PositiveMax(a, b), PositiveMax(c, d))),
-        others{PositiveMin(a, b), PositiveMin(c, d),
-               PositiveMin(PositiveMax(a, b), PositiveMax(c, d))} {}
-
-  Floats highest;
-  Floats others[3];
-};
-
-template <bool kLongHolds, bool kAverage, bool kPower>
-HWY_INLINE StepSums SumStep(StepFrames& step, Floats capacitor) {
-  const Floats zero = hn::Zero(kLanes);
+template <EnvelopeUse kUse, bool kPower>
+HWY_INLINE StepSums SumStep(StepFrames& step, Floats capacitor, Floats* HWY_RESTRICT envelopes) {
   const Phasor* const HWY_RESTRICT frames = step.first;
   const size_t groups = step.groups();
-  StepSums sums = {Power(frames[step.count]), zero, zero, 0};
+  StepSums sums = {Power(frames[step.count]), hn::Zero(kLanes), hn::Zero(kLanes), 0};
+  // Two sums wait less for each other.
+  Floats more_envelope = hn::Zero(kLanes);
+  const auto take_power = [&](size_t frame, Floats& envelope_sum) EMISCAN_INLINE_LAMBDA {
+    const Floats power = Power(frames[frame]);
+    if constexpr (kUse == EnvelopeUse::kShortHolds) {
+      envelope_sum = envelope_sum + (envelopes[frame] = Envelope(power));
+    } else if constexpr (kUse != EnvelopeUse::kNone) {
+      envelope_sum = hn::MulAdd(power, InverseRoot(power), envelope_sum);
+    }
+    return power;
+  };
   const Floats conducting_power = capacitor * capacitor;
-  Floats more_envelope = zero;
   for (size_t i = groups; i-- > 0;) {
-    const Floats a = Power(frames[i]);
-    const Floats b = Power(frames[i + groups]);
-    const Floats c = Power(frames[i + 2 * groups]);
-    const Floats d = Power(frames[i + 3 * groups]);
+    const Floats a = take_power(i, sums.envelope);
+    const Floats b = take_power(i + groups, more_envelope);
+    const Floats c = take_power(i + 2 * groups, sums.envelope);
+    const Floats d = take_power(i + 3 * groups, more_envelope);
     if constexpr (kPower) sums.power = sums.power + ((a + b) + (c + d));
-    if constexpr (kAverage) {
-      sums.envelope = hn::MulAdd(a, InverseRoot(a), sums.envelope);
-      sums.envelope = hn::MulAdd(b, InverseRoot(b), sums.envelope);
-      more_envelope = hn::MulAdd(c, InverseRoot(c), more_envelope);
-      more_envelope = hn::MulAdd(d, InverseRoot(d), more_envelope);
-    }
-    const auto [highest, others] = GroupPowers(a, b, c, d);
-    step.highest_powers[i] = highest;
-    sums.highest_power = PositiveMax(sums.highest_power, highest);
-    if constexpr (kLongHolds) {
-      const Floats second = PositiveMax(PositiveMax(others[0], others[1]), others[2]);
-      sums.crowded_groups = 2 * sums.crowded_groups + (AnyAbove(second, conducting_power) ? 1 : 0);
-    }
+    const GroupPowers powers(a, b, c, d);
+    step.highest_powers[i] = powers.highest;
+    sums.highest_power = PositiveMax(sums.highest_power, powers.highest);
+    if constexpr (kUse == EnvelopeUse::kLongHolds)
+      sums.crowded_groups =
+          2 * sums.crowded_groups + (AnyAbove(powers.second(), conducting_power) ? 1 : 0);
   }
-  sums.envelope = sums.envelope + more_envelope;
   HWY_UNROLL(1)
-  for (size_t i = groups * StepFrames::kGroupFrames; i < step.count; ++i) {
-    const Floats power = Power(frames[i]);
+  for (size_t i = step.grouped_frames(); i < step.count; ++i) {
+    const Floats power = take_power(i, more_envelope);
     sums.highest_power = PositiveMax(sums.highest_power, power);
     if constexpr (kPower) sums.power = sums.power + power;
-    if constexpr (kAverage) sums.envelope = sums.envelope + Envelope(power);
   }
+  sums.envelope = sums.envelope + more_envelope;
   return sums;
-}
-
-/// The capacitor's voltage at the end of a step, and its mean during it.
-struct Charge {
-  Floats end, mean;
-};
-
-HWY_NOINLINE Charge ChargeInHolds(const StepFrames& step, const DetectorPlan& plan,
-                                  Floats capacitor) {
-  Floats sum = hn::Zero(kLanes);
-  for (size_t first = 0; first < step.count; first += plan.hold_frames) {
-    const size_t held = std::min(plan.hold_frames, step.count - first);
-    DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
-    HWY_UNROLL(1)
-    for (size_t i = first; i < first + held; ++i)
-      diode.Add(Envelope(Power(step.first[i])), capacitor);
-    const Floats rise = diode.Rise(capacitor, plan.diode, held);
-    sum = hn::MulAdd(hn::MulAdd(rise, Splat(0.5F), capacitor), SplatCount(held), sum);
-    capacitor = capacitor + rise;
-  }
-  return {capacitor, sum / SplatCount(step.count)};
-}
-
-/// One hold for the whole step, in each lane where that is as good as several. What a hold gets
-/// wrong is at most its correction, which is half the product of the rise and the damping.
-HWY_INLINE Charge ChargeAtOnce(const StepFrames& step, const DetectorPlan& plan, Floats capacitor,
-                               uint32_t crowded_groups) {
-  constexpr float kLargestErrorShare = 1e-4F;
-  const size_t groups = step.groups();
-  DiodeCurrent diode = {hn::Zero(kLanes), hn::Zero(kLanes)};
-  for (; crowded_groups != 0; crowded_groups &= crowded_groups - 1) {
-    const Phasor* const first = step.first + std::countr_zero(crowded_groups);
-    const GroupPowers powers(Power(first[0]), Power(first[groups]), Power(first[2 * groups]),
-                             Power(first[3 * groups]));
-    for (const Floats other : powers.others) diode.Add(Envelope(other), capacitor);
-  }
-  diode.AddPowers(step.highest_powers, groups, capacitor);
-  HWY_UNROLL(1)
-  for (size_t i = groups * StepFrames::kGroupFrames; i < step.count; ++i)
-    diode.Add(Envelope(Power(step.first[i])), capacitor);
-  const Floats rise = diode.Rise(capacitor, plan.diode, step.count);
-  const Charge at_once = {capacitor + rise, hn::MulAdd(rise, Splat(0.5F), capacitor)};
-  const auto is_coarse =
-      rise * diode.Damping(plan.diode, step.count) > capacitor * Splat(2 * kLargestErrorShare);
-  if (HWY_LIKELY(hn::AllFalse(kLanes, is_coarse))) return at_once;
-  const Charge in_holds = ChargeInHolds(step, plan, capacitor);
-  return {hn::IfThenElse(is_coarse, in_holds.end, at_once.end),
-          hn::IfThenElse(is_coarse, in_holds.mean, at_once.mean)};
 }
 
 HWY_INLINE void DetectPeak(Frames block, const StepFrames& step, Floats highest_power,
@@ -174,9 +127,12 @@ HWY_INLINE Floats SlideWindow(Floats step_power, uint64_t step, const DetectorPl
   return total / SplatCount(plan.window_steps * plan.step_frames);
 }
 
-template <bool kLongHolds, bool kAverage, bool kPower>
+/// One block's envelope.
+using Envelopes = Floats[kValidFrames];
+
+template <EnvelopeUse kUse, bool kPower>
 HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& plan,
-                         const BlockWork& work, size_t tile, size_t lane) {
+                         const BlockWork& work, size_t tile, size_t lane, Envelopes& envelopes) {
   TileState& state = work.tiles[tile];
   StepFrames step;
   for (size_t index = 0, first = 0; first < work.frames; ++index, first += plan.step_frames) {
@@ -185,8 +141,8 @@ HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& 
     const bool is_whole = step.count == plan.step_frames;
     const MeterStep& meter = is_whole ? plan.meter : work.short_meter;
     const Floats capacitor = Get(state.capacitor, lane);
-    const StepSums sums = SumStep<kLongHolds, kAverage, kPower>(step, capacitor);
-    if constexpr (kAverage) {
+    const StepSums sums = SumStep<kUse, kPower>(step, capacitor, &envelopes[first]);
+    if constexpr (kUse != EnvelopeUse::kNone) {
       Accumulate(sums.envelope, state.envelope, lane);
       AdvanceMeter(sums.envelope / SplatCount(step.count), meter, state.cispr_average, lane);
     }
@@ -198,9 +154,8 @@ HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& 
         AdvanceMeter(hn::Sqrt(mean_power), meter, state.rms_average, lane);
       }
     }
-    if (plan.quasi_peak) {
-      const Charge charge = kLongHolds ? ChargeAtOnce(step, plan, capacitor, sums.crowded_groups)
-                                       : ChargeInHolds(step, plan, capacitor);
+    if constexpr (kUse == EnvelopeUse::kLongHolds) {
+      const Charge charge = ChargeAtOnce(step, plan, capacitor, sums.crowded_groups);
       Put(charge.end, state.capacitor, lane);
       AdvanceMeter(charge.mean, meter, state.quasi_peak, lane);
     }
@@ -210,6 +165,31 @@ HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& 
       DetectPeak({frames, work.frames}, step, sums.highest_power, is_whole, step_peak, state, lane);
     }
   }
+}
+
+inline constexpr size_t kTilesChargedAtOnce = 4;
+
+/// Follows Detect with short holds, for the same lanes of up to kTilesChargedAtOnce tiles.
+HWY_NOINLINE void DetectQuasiPeak(const Envelopes* envelopes, const DetectorPlan& plan,
+                                  const BlockWork& work, absl::Span<TileState> tiles, size_t lane) {
+  // Spare vectors repeat a real one.
+  Charge charges[kTilesChargedAtOnce];
+  const Floats* inputs[kTilesChargedAtOnce];
+  for (size_t i = 0; i < kTilesChargedAtOnce; ++i) {
+    charges[i].end = Get(tiles[std::min(i, tiles.size() - 1)].capacitor, lane);
+    inputs[i] = envelopes[std::min(i, tiles.size() - 1)];
+  }
+  for (size_t first = 0; first < work.frames; first += plan.step_frames) {
+    const size_t count = std::min(plan.step_frames, work.frames - first);
+    ChargeInHolds<kTilesChargedAtOnce>(
+        [&](size_t vector, size_t frame)
+            EMISCAN_INLINE_LAMBDA { return inputs[vector][first + frame]; },
+        count, plan.hold_frames, plan.diode, charges);
+    const MeterStep& meter = count == plan.step_frames ? plan.meter : work.short_meter;
+    for (size_t i = 0; i < tiles.size(); ++i)
+      AdvanceMeter(charges[i].mean, meter, tiles[i].quasi_peak, lane);
+  }
+  for (size_t i = 0; i < tiles.size(); ++i) Put(charges[i].end, tiles[i].capacitor, lane);
 }
 
 }  // namespace emiscan::dsp::HWY_NAMESPACE

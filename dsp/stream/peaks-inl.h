@@ -12,6 +12,7 @@
 
 #include "absl/types/span.h"
 #include "dsp/compute/butterflies-inl.h"
+#include "dsp/stream/step_frames-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace emiscan::dsp::HWY_NAMESPACE {
@@ -27,19 +28,6 @@ inline constexpr HalfWayTaps kShortTaps = {0.6098F, -0.1385F, 0.0287F, 0, 0};
 
 /// A block's valid frames. Two more at each end are nearly so.
 using Frames = absl::Span<const Phasor>;
-
-/// The frames of a step are dealt into groups of four, a quarter of the step apart, since only the
-/// highest of a group matters to most detectors. Up to three frames at the end are in no group.
-struct StepFrames {
-  static constexpr size_t kGroupFrames = 4;
-
-  const Phasor* first;
-  size_t count;
-  /// Of each group.
-  Floats highest_powers[kValidFrames / kGroupFrames];
-
-  size_t groups() const { return count / kGroupFrames; }
-};
 
 /// The highest power between `frame[0]` and `frame[1]`: the filter's output is interpolated
 /// half-way, and a parabola laid through the three powers.
@@ -93,7 +81,6 @@ HWY_INLINE Floats HighestHiddenPower(Frames block, const Phasor* frame, size_t c
 
 /// Raises `peak` to the highest power from the step's first frame to the one after its last.
 HWY_NOINLINE Floats RefinePeak(Frames block, const StepFrames& step, Floats peak) {
-  constexpr int kManyGroups = 10;
   const size_t groups = step.groups();
   const Floats worth_refining = peak * Splat(kShareWorthRefining);
   // With few branches, since which frames come near the peak cannot be foreseen.
@@ -101,7 +88,8 @@ HWY_NOINLINE Floats RefinePeak(Frames block, const StepFrames& step, Floats peak
   HWY_UNROLL(4)
   for (size_t i = groups; i-- > 0;)
     near_groups = 2 * near_groups + (AnyAbove(step.highest_powers[i], worth_refining) ? 1 : 0);
-  if (std::popcount(near_groups) > kManyGroups || groups * StepFrames::kGroupFrames < step.count)
+  const bool are_most_near = 8 * static_cast<size_t>(std::popcount(near_groups)) > 7 * groups;
+  if (are_most_near || step.grouped_frames() < step.count)
     return HighestHiddenPower(block, step.first, step.count, peak);
   Floats highest = peak;
   if (AnyAbove(Power(step.first[step.count]), worth_refining))
