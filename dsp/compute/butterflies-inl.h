@@ -17,13 +17,15 @@ namespace emiscan::dsp::HWY_NAMESPACE {
 /// With only 16 vector registers, values fit only in the order in which the steps are written.
 inline constexpr bool kFewRegisters = HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4;
 
-/// Keeps the compiler to that order.
+/// Keeps the compiler to that order, and from loading the value anew for each use.
 HWY_INLINE Floats InOrder(Floats value) {
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
   asm volatile("" : "+x"(value.raw));
 #endif
   return value;
 }
+
+HWY_INLINE Phasor InOrder(Phasor a) { return {InOrder(a.re), InOrder(a.im)}; }
 
 HWY_INLINE Phasor Plus(Phasor a, Phasor b) { return {a.re + b.re, a.im + b.im}; }
 HWY_INLINE Phasor Minus(Phasor a, Phasor b) { return {a.re - b.re, a.im - b.im}; }
@@ -32,12 +34,14 @@ HWY_INLINE Phasor PlusTurned(Phasor a, Phasor b) { return {a.re - b.im, a.im + b
 HWY_INLINE Phasor MinusTurned(Phasor a, Phasor b) { return {a.re + b.im, a.im - b.re}; }
 
 HWY_INLINE Phasor Times(Phasor a, Phasor b) {
-  return {InOrder(hn::MulSub(a.re, b.re, a.im * b.im)),
-          InOrder(hn::MulAdd(a.im, b.re, a.re * b.im))};
+  a = InOrder(a);
+  const Phasor crossed = InOrder({a.im * b.im, a.re * b.im});
+  return InOrder({hn::MulSub(a.re, b.re, crossed.re), hn::MulAdd(a.im, b.re, crossed.im)});
 }
 HWY_INLINE Phasor TimesConjugate(Phasor a, Phasor b) {
-  return {InOrder(hn::MulAdd(a.re, b.re, a.im * b.im)),
-          InOrder(hn::MulSub(a.im, b.re, a.re * b.im))};
+  a = InOrder(a);
+  const Phasor crossed = InOrder({a.im * b.im, a.re * b.im});
+  return InOrder({hn::MulAdd(a.re, b.re, crossed.re), hn::MulSub(a.im, b.re, crossed.im)});
 }
 HWY_INLINE Phasor Rotate(Phasor a, float cosine, float sine) {
   return Times(a, {Splat(cosine), Splat(sine)});
@@ -57,6 +61,8 @@ HWY_INLINE Phasor PlusScaledTurned(Phasor a, float k, Phasor b) {
 
 /// To a + b and a - b, with one more register.
 HWY_INLINE void Mix(Floats& a, Floats& b) {
+  a = InOrder(a);
+  b = InOrder(b);
   const Floats sum = InOrder(a + b);
   b = InOrder(a - b);
   a = sum;

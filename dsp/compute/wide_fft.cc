@@ -133,8 +133,9 @@ HWY_NOINLINE void GatherLines(const WideFft& plan, const Phasor* rows, size_t fi
     HWY_UNROLL(16)
     for (size_t i = 0; i < kWidth; ++i) __builtin_prefetch(later + i * stride, 1);
     Butterfly<kWidth>(
-        [&](size_t i)
-            EMISCAN_INLINE_LAMBDA { return i == 0 ? row[0] : Times(row[i], turns[i - 1]); },
+        [&](size_t i) EMISCAN_INLINE_LAMBDA {
+          return i == 0 ? row[0] : Times(row[i], InOrder(turns[i - 1]));
+        },
         [&](size_t i, Phasor value) EMISCAN_INLINE_LAMBDA {
           auto* const values = reinterpret_cast<float*>(to + i * stride);
           hn::Store(hn::InterleaveLower(kLanes, value.im, value.re), kLanes, values);
