@@ -63,6 +63,19 @@ const std::vector<int16_t>& NoiseCodes() {
   return codes;
 }
 
+// The worst case: steady lines 480 kHz apart, so that every vector of bins has some to follow.
+const std::vector<int16_t>& CombCodes() {
+  static const std::vector<int16_t> codes = [] {
+    std::vector<int16_t> values = NoiseCodes();
+    for (size_t i = 0; i < values.size(); ++i)
+      values[i] = static_cast<int16_t>(values[i] / 32 + (i % 256 == 0 ? 4000 : 0));
+    return values;
+  }();
+  return codes;
+}
+
+using MakeCodes = const std::vector<int16_t>&();
+
 void MeasureFloor(benchmark::State& state) {
   double total = 0;
   while (state.KeepRunning()) total += Floor().MeasureSamplesPerSecond();
@@ -70,13 +83,13 @@ void MeasureFloor(benchmark::State& state) {
 }
 
 void MeasureEngine(benchmark::State& state, const ReceiverConfiguration& configuration,
-                   const std::string& target) {
+                   const std::string& target, MakeCodes* codes) {
   const double floor_before = Floor().MeasureSamplesPerSecond();
   UseVectorTarget(target).IgnoreError();
   const std::unique_ptr<Receiver> receiver = Receiver::Create(configuration).value();
   const bool is_complex = configuration.format.is_complex;
-  const SampleSpan all = {NoiseCodes().data(), NoiseCodes().size() / (is_complex ? 2 : 1),
-                          Encoding::kInt16, is_complex};
+  const SampleSpan all = {codes().data(), codes().size() / (is_complex ? 2 : 1), Encoding::kInt16,
+                          is_complex};
   const size_t count = receiver->preferred_samples();
   // The buffers are made as they are first needed.
   receiver->Process(all.Subspan(all.count / 2, all.count / 2));
@@ -117,10 +130,10 @@ void MeasureStepped(benchmark::State& state) {
 }
 
 void Register(const std::string& name, const ReceiverConfiguration& configuration,
-              const std::string& target = VectorTargets().front()) {
+              const std::string& target = VectorTargets().front(), MakeCodes* codes = NoiseCodes) {
   const std::string full_name =
       name + "/threads:" + std::to_string(configuration.threads) + "/" + target;
-  benchmark::RegisterBenchmark(full_name.c_str(), MeasureEngine, configuration, target)
+  benchmark::RegisterBenchmark(full_name.c_str(), MeasureEngine, configuration, target, codes)
       ->UseRealTime();
 }
 
@@ -143,6 +156,7 @@ void RegisterAll() {
     Register("band_a_65M_real",
              {.format = {65e6, false}, .spans = {{9e3, 150e3}}, .threads = threads});
   }
+  Register("band_c_61.44M_comb", Wideband(61.44e6, Band::kC), VectorTargets().front(), CombCodes);
   for (size_t i = 1; i < VectorTargets().size(); ++i) {
     Register("band_c_61.44M", Wideband(61.44e6, Band::kC), VectorTargets()[i]);
   }

@@ -12,7 +12,7 @@ import numpy as np
 from harness import EMISCAN, Timing, floor_samples_per_s, table, timed
 
 FILE_BYTES = 4 * 4 * 61_440_000
-ROUNDS = 5
+ROUNDS = 9
 BAND_C = "Band C, 61.44 MS/s"
 BESIDE_LOAD = f"{BAND_C}, beside a busy process"
 UPLOADED = f"{BAND_C}, over gRPC"
@@ -40,6 +40,12 @@ def scan(path: Path, flags: list[str], threads: int) -> Timing:
 
 def median_s(runs: Sequence[Timing]) -> float:
     return statistics.median(run.seconds for run in runs)
+
+
+def ratio_row(name: str, runs: Sequence[Timing], others: Sequence[Timing]) -> list[str]:
+    """Each run is set against the other of its own round."""
+    ratios = [other.seconds / run.seconds for run, other in zip(runs, others)]
+    return [name, *(f"{pick(ratios):.2f}" for pick in (statistics.median, min, max))]
 
 
 @contextlib.contextmanager
@@ -72,7 +78,7 @@ def throughput(path: Path, address: str) -> tuple[str, dict[str, float]]:
     timings: list[list[Timing]] = [[] for _ in cases]
     for _ in range(ROUNDS):
         for index, (name, flags, threads) in enumerate(cases):
-            if index % 4 == 0:
+            if index < 2:
                 floors.append(floor_samples_per_s())
             with busy_core() if name == BESIDE_LOAD else contextlib.nullcontext():
                 timings[index].append(scan(path, flags, threads))
@@ -86,11 +92,11 @@ def throughput(path: Path, address: str) -> tuple[str, dict[str, float]]:
         rows.append([name, str(threads), f"{rate / 1e6:.0f}", f"{rate / floor:.2f}",
                      f"{rate / float(flags[3]):.2f}", memory])
         multiples[f"{name}, {threads} thread{'s' * (threads - 1)}"] = rate / floor
-    one, two, beside_load, _, uploaded = (median_s(runs) for runs in timings[:5])
-    ratios = [["Band C, 61.44 MS/s", "Ratio of speeds"],
-              ["Two threads against one", f"{one / two:.2f}"],
-              ["Two threads beside a busy process, against one alone", f"{one / beside_load:.2f}"],
-              ["Uploaded against the local file, on two threads", f"{two / uploaded:.2f}"]]
+    one, two, beside_load, _, uploaded = timings[:5]
+    ratios = [["Band C, 61.44 MS/s", "Ratio of speeds", "Lowest", "Highest"],
+              ratio_row("Two threads against one", two, one),
+              ratio_row("Two threads beside a busy process, against one alone", beside_load, one),
+              ratio_row("Uploaded against the local file, on two threads", uploaded, two)]
     return table(rows) + "\n\n" + table(ratios), multiples
 
 

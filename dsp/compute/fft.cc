@@ -87,12 +87,12 @@ Lines Fft::Transform(float* values, Complex* lines) const {
   return {lines, static_cast<int64_t>(size_), !is_complex_};
 }
 
-Lines Fft::Transform(const SampleSpan& samples, float* scratch, Complex* lines) const {
+Lines Fft::TransformSamples(const SampleSpan& samples, float* scratch, Complex* lines) const {
   if (!wide_) {
     ToFloat(samples, scratch);
     return Transform(scratch, lines);
   }
-  wide_->Transform(samples, scratch, lines);
+  wide_->TransformSamples(samples, scratch, lines);
   return {lines, static_cast<int64_t>(size_), !is_complex_};
 }
 

@@ -49,7 +49,7 @@ class Fft {
   Lines Transform(float* values, Complex* lines) const;
   /// The same of `size()` samples, which may lie in `lines`. `scratch` has room for
   /// `value_count()`.
-  Lines Transform(const SampleSpan& samples, float* scratch, Complex* lines) const;
+  Lines TransformSamples(const SampleSpan& samples, float* scratch, Complex* lines) const;
   /// For an inverse plan.
   void Invert(Complex* lines, Complex* samples) const;
 

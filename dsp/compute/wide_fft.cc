@@ -291,10 +291,10 @@ WideFft::WideFft(size_t size, bool is_complex)
 
 void WideFft::Transform(float* values, Complex* lines) const {
   std::copy_n(values, 2 * points, reinterpret_cast<float*>(lines));
-  Transform({lines, points}, values, lines);
+  TransformSamples({lines, points}, values, lines);
 }
 
-void WideFft::Transform(const SampleSpan& samples, float* scratch, Complex* lines) const {
+void WideFft::TransformSamples(const SampleSpan& samples, float* scratch, Complex* lines) const {
   HWY_DYNAMIC_DISPATCH(TransformWide)(*this, samples, scratch, lines);
 }
 

@@ -20,9 +20,9 @@ struct WideFft {
 
   WideFft(size_t size, bool is_complex);
 
-  /// As Fft::Transform.
+  /// As those of Fft.
   void Transform(float* values, Complex* lines) const;
-  void Transform(const SampleSpan& samples, float* scratch, Complex* lines) const;
+  void TransformSamples(const SampleSpan& samples, float* scratch, Complex* lines) const;
 
   struct Pass {
     size_t radix = 0;

@@ -52,7 +52,7 @@ Lines BlockTransformer::Transform(const SampleSpan& samples, size_t block, size_
                                   float* values) {
   AlignedVector<Complex>& lines = scratch_[worker].lines;
   lines.resize(fft_.line_count());
-  return fft_.Transform(SamplesOf(samples, block, lines.data()), values, lines.data());
+  return fft_.TransformSamples(SamplesOf(samples, block, lines.data()), values, lines.data());
 }
 
 void BlockTransformer::Process(const SampleSpan& samples, const Consumer& consume) {

@@ -61,7 +61,7 @@ TEST_P(FftOnEveryTarget, TakesCodesToTheLastBitAsItTakesTheirFloats) {
     AlignedVector<float> values(fft.value_count());
     AlignedVector<Complex> from_codes(fft.line_count());
     AlignedVector<Complex> from_floats(fft.line_count());
-    fft.Transform(samples, values.data(), from_codes.data());
+    fft.TransformSamples(samples, values.data(), from_codes.data());
     ToFloat(samples, values.data());
     fft.Transform(values.data(), from_floats.data());
     EXPECT_TRUE(from_codes == from_floats);
