@@ -13,12 +13,15 @@ namespace emiscan::sdr {
 
 class ByteStream {
  public:
+  /// This much stays in the second-level cache.
+  static constexpr size_t kPieceBytes = size_t{256} << 10;
+
   virtual ~ByteStream() = default;
 
   /// Waits until `bytes` is full, and returns how many were read: fewer only at the end.
   virtual absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes) = 0;
 
-  /// Gets a piece's place in `bytes`, which is a multiple of 4096, and its size.
+  /// Gets a piece's place in `bytes`, which is a multiple of kPieceBytes, and its size.
   using PieceViewer = std::function<void(size_t first, size_t count)>;
   /// As Read, and shows each piece of what was read once, while it is in the processor's cache.
   /// Several threads may do so at once.

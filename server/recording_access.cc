@@ -1,9 +1,11 @@
 #include "server/recording_access.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "dsp/compute/worker_pool.h"
 #include "sdr/files/streams.h"
 
 namespace emiscan::server {
@@ -17,7 +19,13 @@ class UploadStream : public sdr::ByteStream {
       : pipe_(std::move(pipe)), size_bytes_(size_bytes) {}
 
   absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes) override {
-    EMISCAN_ASSIGN_OR_RETURN(const size_t count, pipe_->Read(bytes));
+    return ReadInPieces(bytes, [](size_t /*first*/, size_t /*count*/) {});
+  }
+
+  absl::StatusOr<size_t> ReadInPieces(absl::Span<std::byte> bytes,
+                                      const PieceViewer& view) override {
+    EMISCAN_ASSIGN_OR_RETURN(const absl::Cord taken, pipe_->Take(bytes.size()));
+    const size_t count = taken.size();
     read_bytes_ += count;
     const bool ended = count < bytes.size();
     if (size_bytes_ && (read_bytes_ > *size_bytes_ || (ended && read_bytes_ < *size_bytes_))) {
@@ -25,6 +33,14 @@ class UploadStream : public sdr::ByteStream {
           absl::StrCat("the upload was to have ", *size_bytes_, " bytes, but ", read_bytes_,
                        " came; send the file again, once nothing is writing to it"));
     }
+    // The threads of a scan share the copying.
+    dsp::WorkerPool::ShareOut((count + kPieceBytes - 1) / kPieceBytes, [&](size_t index) {
+      const absl::Cord piece = taken.Subcord(index * kPieceBytes, kPieceBytes);
+      std::byte* to = &bytes[index * kPieceBytes];
+      for (const absl::string_view part : piece.Chunks())
+        to = std::copy_n(reinterpret_cast<const std::byte*>(part.data()), part.size(), to);
+      view(index * kPieceBytes, piece.size());
+    });
     return count;
   }
   std::optional<uint64_t> size_bytes() const override { return size_bytes_; }

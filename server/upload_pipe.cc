@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstring>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -81,22 +80,18 @@ absl::StatusOr<bool> UploadPipe::TakeChunk() {
   return true;
 }
 
-absl::StatusOr<size_t> UploadPipe::Read(absl::Span<std::byte> bytes) {
-  size_t filled = 0;
-  while (filled < bytes.size()) {
+absl::StatusOr<absl::Cord> UploadPipe::Take(size_t most_bytes) {
+  absl::Cord taken;
+  while (taken.size() < most_bytes) {
     if (current_.empty()) {
       EMISCAN_ASSIGN_OR_RETURN(const bool more, TakeChunk());
       if (!more) break;
     }
-    const size_t count = std::min(bytes.size() - filled, current_.size());
-    const absl::Cord taken = current_.Subcord(0, count);
-    for (const absl::string_view part : taken.Chunks()) {
-      std::memcpy(&bytes[filled], part.data(), part.size());
-      filled += part.size();
-    }
+    const size_t count = std::min(most_bytes - taken.size(), current_.size());
+    taken.Append(current_.Subcord(0, count));
     current_.RemovePrefix(count);
   }
-  return filled;
+  return taken;
 }
 
 }  // namespace emiscan::server

@@ -8,7 +8,6 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/cord.h"
-#include "absl/types/span.h"
 #include "server/server_configuration.h"
 
 namespace emiscan::server {
@@ -29,8 +28,8 @@ class UploadPipe {
   /// Ends the transfer from either side; the reader gets `reason` unless the file was read whole.
   void Abort(const absl::Status& reason);
 
-  /// As sdr::ByteStream::Read.
-  absl::StatusOr<size_t> Read(absl::Span<std::byte> bytes);
+  /// Waits for `most_bytes`, and gives fewer only at the end of the file.
+  absl::StatusOr<absl::Cord> Take(size_t most_bytes);
 
  private:
   /// Replaces `current_`. False at the end of the file.

@@ -30,7 +30,6 @@ class FileStream : public ByteStream {
                                       const PieceViewer& view) override {
     if (!size_bytes_) return ByteStream::ReadInPieces(bytes, view);
     // The threads of a scan share the copying.
-    constexpr size_t kPieceBytes = size_t{256} << 10;
     std::vector<absl::StatusOr<size_t>> pieces((bytes.size() + kPieceBytes - 1) / kPieceBytes);
     dsp::WorkerPool::ShareOut(pieces.size(), [&](size_t piece) {
       pieces[piece] =
