@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
+
+#include "dsp/compute/worker_pool.h"
 
 namespace emiscan::sdr {
 namespace {
 
 constexpr float kNoLevel = -std::numeric_limits<float>::infinity();
-constexpr size_t kChunkValues = 64;
+constexpr size_t kChunkValues = 256;
 /// A slow sine stays 2.4 times as long on its highest code as on the next, at the most.
 constexpr uint64_t kPileRatio = 3;
 /// A clean carrier has its I at the top with one value of Q, or with two.
@@ -30,15 +33,32 @@ float ApexOf(const std::array<float, kApproachSamples>& rising) {
 // In a form that the compiler turns into vector code.
 template <typename Value>
 bool AnyOutside(const Value* values, Value lowest, Value highest) {
-  Value outside = 0;
   if constexpr (std::numeric_limits<Value>::is_integer) {
-    for (size_t i = 0; i < kChunkValues; ++i)
-      outside |= (values[i] >= highest) | (values[i] <= lowest);
-    return outside != 0;
+    Value least = highest;
+    Value most = lowest;
+    for (size_t i = 0; i < kChunkValues; ++i) {
+      least = std::min(least, values[i]);
+      most = std::max(most, values[i]);
+    }
+    return most >= highest || least <= lowest;
   }
   int count = 0;
   for (size_t i = 0; i < kChunkValues; ++i) count += (values[i] >= highest) | (values[i] <= lowest);
   return count != 0;
+}
+
+// Whether each chunk needs a closer look. The threads of a scan share the search.
+template <typename Value>
+std::vector<uint8_t> MarkChunks(const Value* values, size_t count, Value lowest, Value highest) {
+  constexpr size_t kPieceChunks = 512;
+  std::vector<uint8_t> marks((count + kChunkValues - 1) / kChunkValues, 1);
+  const size_t whole_chunks = count / kChunkValues;
+  dsp::WorkerPool::ShareOut((whole_chunks + kPieceChunks - 1) / kPieceChunks, [&](size_t piece) {
+    const size_t end = std::min((piece + 1) * kPieceChunks, whole_chunks);
+    for (size_t chunk = piece * kPieceChunks; chunk < end; ++chunk)
+      marks[chunk] = AnyOutside(values + chunk * kChunkValues, lowest, highest) ? 1 : 0;
+  });
+  return marks;
 }
 
 template <typename Value>
@@ -68,17 +88,15 @@ bool TopLevels::Side::Count(float value) {
 
 template <typename Value>
 void TopLevels::AddValues(const Value* values, size_t count, float scale) {
-  Value lowest = 0;
-  Value highest = 0;
-  bool is_stale = true;
+  // These only move outwards.
+  const auto lowest = [&] { return InOwnUnits<Value>(-sides_[1].levels.back().value, scale); };
+  const auto highest = [&] { return InOwnUnits<Value>(sides_[0].levels.back().value, scale); };
+  const std::vector<uint8_t> marks = MarkChunks(values, count, lowest(), highest());
   for (size_t first = 0; first < count; first += kChunkValues) {
-    if (is_stale) {
-      highest = InOwnUnits<Value>(sides_[0].levels.back().value, scale);
-      lowest = InOwnUnits<Value>(-sides_[1].levels.back().value, scale);
-    }
+    if (marks[first / kChunkValues] == 0) continue;
     const size_t end = std::min(first + kChunkValues, count);
-    is_stale = end - first < kChunkValues || AnyOutside(values + first, lowest, highest);
-    for (size_t i = first; is_stale && i < end; ++i) {
+    if (end - first == kChunkValues && !AnyOutside(values + first, lowest(), highest())) continue;
+    for (size_t i = first; i < end; ++i) {
       for (const float sign : {1.0F, -1.0F}) {
         Side& side = sides_[sign > 0 ? 0 : 1];
         const auto at = [&](size_t index) {
