@@ -134,23 +134,26 @@ HWY_INLINE void Inverse4AtSixteenths(Phasor a, Phasor b, Phasor c, Phasor d, Pha
   out[3 * stride] = PlusScaledTurned(even_difference, -kCosB, odd_difference);
 }
 
-/// `get(i, low, high)` sets inputs i and i + 4, and `put(i, value)` takes output i.
+/// As Butterfly.
 template <typename Get, typename Put>
 HWY_INLINE void Inverse8(const Get& get, const Put& put) {
   constexpr float kRootHalf = std::numbers::sqrt2_v<float> / 2;
-  Phasor x0, x1, x2, x3, x4, x5, x6, x7;
-  get(0, x0, x4);
+  Phasor x0 = get(0);
+  Phasor x4 = get(4);
   Mix(x0, x4);
-  get(2, x2, x6);
+  Phasor x2 = get(2);
+  Phasor x6 = get(6);
   Mix(x2, x6);
   MixTurned(x4, x6);
   // The compiler would rather spill the value that it needs next.
   Floats parked[] = {x6.re, x6.im};
   if constexpr (kFewRegisters) asm volatile("" : "+m"(parked));
   Mix(x0, x2);
-  get(1, x1, x5);
+  Phasor x1 = get(1);
+  Phasor x5 = get(5);
   Mix(x1, x5);
-  get(3, x3, x7);
+  Phasor x3 = get(3);
+  Phasor x7 = get(7);
   Mix(x3, x7);
   Mix(x1, x3);
   MixTurned(x5, x7);
@@ -257,6 +260,7 @@ HWY_INLINE void InverseOfSize(const Phasor* in, Phasor* out) {
     Inverse16(in, out, 1);
   } else {
     constexpr size_t kOdd = kSize % 3 == 0 ? 3 : 5;
+    static_assert(kSize % kOdd == 0);
     InverseOfCoprimes<kOdd, kSize / kOdd>(in, out);
   }
 }
@@ -265,12 +269,7 @@ HWY_INLINE void InverseOfSize(const Phasor* in, Phasor* out) {
 template <size_t kSize, typename Get, typename Put>
 HWY_INLINE void Butterfly(const Get& get, const Put& put) {
   if constexpr (kSize == 8) {
-    Inverse8(
-        [&](size_t i, Phasor& low, Phasor& high) EMISCAN_INLINE_LAMBDA {
-          low = get(i);
-          high = get(i + 4);
-        },
-        put);
+    Inverse8(get, put);
   } else {
     Phasor in[kSize];
     Phasor out[kSize];
