@@ -85,6 +85,7 @@ Driver HackRf() {
   // Only the driver's ring can grow: libhackrf always has four transfers in flight.
   driver.stream_arguments = {{"buffers", 64, 2, 1024}};
   driver.buffered_samples = 64 * 131072;
+  driver.misplaces_transfers = true;
   driver.settle_s = 0.01;
   // The converter is not specified below 8 MS/s.
   driver.good_rates_hz = {8e6, 10e6, 16e6};

@@ -46,6 +46,8 @@ struct Driver {
   bool has_hardware_stamps = false;
   /// What it and its library hold for a late reader, with the arguments below. Zero if unknown.
   double buffered_samples = 0;
+  /// While a buffer of its ring is being read, it puts a new transfer in the wrong one.
+  bool misplaces_transfers = false;
   /// If absent, a time that suits whether it has stamps and a lock sensor.
   std::optional<double> settle_s;
 

@@ -59,9 +59,9 @@ class Bench:
         assert done.returncode == status, done.stdout + done.stderr
         return Run(done, self.log)
 
-    def scan(self, line: str, status: int = 0) -> Scan:
+    def scan(self, line: str, status: int | None = 0) -> Scan:
         done = self.start([os.environ["EMISCAN_PROGRAM"], "scan", *line.split(), "--format=json"])
-        assert done.returncode == status, done.stderr
+        assert status in (None, done.returncode), done.stderr
         return Scan(done, self.log)
 
 

@@ -111,6 +111,18 @@ def test_the_shortest_loss_that_is_claimed_is_seen_and_a_mere_delay_is_none(benc
     assert bench.scan(f"{radio} {WATCH} --rate {rate}").radio["segments"][0]["takes"] == 2
 
 
+def test_old_samples_that_a_hackrfs_driver_gives_a_late_reader_are_a_gap(bench):
+    # The carrier turns by 0.4 in each transfer, so an old one makes a step, whose splatter is only
+    # 15 dB down at 240 kHz. The filter is 96 dB down there, and the noise 33 dB.
+    bench.set(f"tone {100e6 + 0.4 * 8e6 / 131072} 70", "ahead 8")
+    # Whether a transfer comes while another is being read is chance.
+    scan = bench.scan(f"{HACKRF} --rate 8MHz --gain 30 --start 100MHz --stop 100.24MHz --dwell 3s "
+                      "--detectors pk --retakes 0", status=None)
+    levels_db = scan.result["scan"]["spectrum"]["traces"][0]["level_db"]
+    assert levels_db[-1] < levels_db[0] - 25
+    assert scan.status == (3 if scan.said("GAP") else 0)
+
+
 def test_a_loss_at_the_very_end_of_every_take_is_inconclusive(bench):
     bench.set("stall 0 0.9 0.1")
     scan = bench.scan(f"{HACKRF} {WATCH} --retakes 1", status=3)

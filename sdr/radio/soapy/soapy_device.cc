@@ -14,6 +14,7 @@
 #include "sdr/radio/ranges.h"
 #include "sdr/radio/soapy/soapy_arguments.h"
 #include "sdr/radio/soapy/soapy_log.h"
+#include "sdr/radio/soapy/soapy_ring.h"
 
 namespace emiscan::sdr::radio {
 namespace {
@@ -135,6 +136,8 @@ class SoapyDevice : public Device {
       stream_ = device_->setupStream(
           kRx, capabilities_.encoding == dsp::Encoding::kInt16 ? SOAPY_SDR_CS16 : SOAPY_SDR_CF32,
           {channel_}, arguments_.stream_arguments);
+      if (reads_ring_ && capabilities_.encoding == dsp::Encoding::kFloat32)
+        ring_.emplace(*device_, stream_);
       stream.buffered_s = driver_->buffered_samples / stream.sample_rate_hz;
       stream.packet_samples = packet_samples_ =
           std::clamp<size_t>(device_->getStreamMTU(stream_), 256, 1 << 20);
@@ -163,6 +166,7 @@ class SoapyDevice : public Device {
   absl::StatusOr<std::optional<int64_t>> Start() override {
     using Result = absl::StatusOr<std::optional<int64_t>>;
     return Guarded<Result>("start the radio's stream", [&]() -> Result {
+      if (ring_) ring_->MarkAll();
       EMISCAN_RETURN_IF_ERROR(StreamStatus(device_->activateStream(stream_)));
       // Some drivers switch a stage only while they stream.
       EMISCAN_RETURN_IF_ERROR(SetStageGains(*device_, channel_, *driver_, arguments_));
@@ -177,8 +181,10 @@ class SoapyDevice : public Device {
     return Guarded<absl::StatusOr<Packet>>("receive", [&]() -> absl::StatusOr<Packet> {
       int flags = 0;
       long long time_ns = 0;
-      const int result = device_->readStream(stream_, &samples, packet_samples_, flags, time_ns,
-                                             static_cast<long>(timeout_s * 1e6));
+      const auto timeout_us = static_cast<long>(timeout_s * 1e6);
+      const int result = ring_ ? ring_->Read(static_cast<float*>(samples), flags, timeout_us)
+                               : device_->readStream(stream_, &samples, packet_samples_, flags,
+                                                     time_ns, timeout_us);
       if (result == SOAPY_SDR_TIMEOUT) return Packet{};
       if (result == SOAPY_SDR_OVERFLOW || result == SOAPY_SDR_CORRUPTION) {
         return Packet{.overflow = true};
@@ -207,6 +213,8 @@ class SoapyDevice : public Device {
     facts["hardware"] = device_->getHardwareKey();
     facts["antenna"] = options.antenna;
     driver_ = &FindDriver({device_->getDriverKey(), ValueOf(offer.found, "driver")}, facts);
+    // Through another driver, such as a remote one, the ring is out of reach.
+    reads_ring_ = FindDriver({ValueOf(offer.found, "driver")}, facts).misplaces_transfers;
     sets_clock_ = driver_->highest_clock_hz > 0 && !given.contains("master_clock_rate");
     EMISCAN_ASSIGN_OR_RETURN(arguments_, SortArguments(given, std::move(offer), *driver_));
     return WriteSettings(*device_, channel_, arguments_);
@@ -322,10 +330,12 @@ class SoapyDevice : public Device {
   Capabilities capabilities_;
   bool sets_clock_ = false;
   bool has_mixer_ = false;
+  bool reads_ring_ = false;
   /// The name of the first tuning stage, if the driver names any.
   std::string oscillator_;
   SoapySDR::Stream* stream_ = nullptr;
   size_t packet_samples_ = 0;
+  std::optional<MarkedRing> ring_;
 };
 
 }  // namespace

@@ -49,6 +49,7 @@ Scene Scene::Read() {
       if (word == "burst") words >> tone.first_s >> tone.length_s >> tone.period_s;
     }
     if (word == "stall") words >> scene.stall_stream >> scene.stall_after_s >> scene.stall_length_s;
+    if (word == "ahead") words >> scene.transfers_ahead;
     if (word == "ppm") words >> scene.ppm;
     if (word == "unplug") words >> scene.unplug_s;
   }

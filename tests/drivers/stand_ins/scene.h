@@ -6,6 +6,7 @@
 //   tone HZ DBUV                        a carrier
 //   burst HZ DBUV FIRST LENGTH PERIOD   a carrier that is keyed on
 //   stall STREAM AFTER LENGTH           USB is held up in that stream, from 1, or with 0 in all
+//   ahead N                             the link keeps N transfers ahead of a reader who is late
 //   ppm N                               the crystal's error
 //   unplug TIME
 #pragma once
@@ -29,6 +30,7 @@ struct Scene {
   int stall_stream = -1;
   double stall_after_s = 0;
   double stall_length_s = 0;
+  int transfers_ahead = 0;
   double ppm = 0;
   double unplug_s = 1e9;
 

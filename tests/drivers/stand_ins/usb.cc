@@ -74,6 +74,14 @@ void AwaitReading(const std::atomic<bool>& running) {
   }
 }
 
+/// The program first reads until the queue is empty, and a real one soon is. If it began late, the
+/// link is then no longer ahead of it.
+void LetQueueRunEmpty() {
+  std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  const std::lock_guard lock(mutex);
+  answered_readings = readings;
+}
+
 /// A computer that is really late loses samples too.
 void AwaitRealTime(int64_t transfer, Timetable& times, const std::atomic<bool>& running) {
   while (running && NowS() < times.ArrivalS(transfer))
@@ -108,10 +116,10 @@ void Stream(const Receiver& receiver, const std::atomic<bool>& running, const De
     Synthesize(scene, receiver, times.StartS(transfer), iq);
     if (kIsRealTime) AwaitRealTime(transfer, times, running);
     deliver(iq);
-    if (kIsRealTime) continue;
+    const int64_t hurried = transfer - kUnhurriedTransfers;
+    if (kIsRealTime || (hurried >= 0 && hurried < scene.transfers_ahead)) continue;
     AwaitReading(running);
-    // The program first reads until the queue is empty, and a real one soon is.
-    if (transfer < kUnhurriedTransfers) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    if (transfer < kUnhurriedTransfers) LetQueueRunEmpty();
   }
 }
 
