@@ -41,7 +41,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
   parts->services.push_back(MakePlanService(parts->measurements));
   parts->services.push_back(MakeRadioService(parts->measurements.access()));
 
-  grpc::EnableDefaultHealthCheckService(true);
+  // Its threads sleep for 0.1 s in every 1.1, which the end of a command would have to wait for.
+  grpc::EnableDefaultHealthCheckService(listens);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   // A plan comes with its tables and photographs.
@@ -58,9 +59,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerConfiguration&
         network.tls_private_key.empty() ? ""
                                         : ", and a --tls-cert and --tls-key that match, in PEM"));
   }
-  for (const char* name : {"Receiver", "Compliance", "Selftest", "Clicks", "Plan", "Radio"}) {
-    parts->grpc_server->GetHealthCheckService()->SetServingStatus(
-        absl::StrCat("emiscan.v1.", name, "Service"), true);
+  if (auto* const health = parts->grpc_server->GetHealthCheckService()) {
+    for (const char* name : {"Receiver", "Compliance", "Selftest", "Clicks", "Plan", "Radio"})
+      health->SetServingStatus(absl::StrCat("emiscan.v1.", name, "Service"), true);
   }
   parts->address = absl::StrCat(network.listen.substr(0, network.listen.rfind(':')), ":", port);
   return std::unique_ptr<Server>(new Server(std::move(parts)));
