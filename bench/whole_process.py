@@ -45,7 +45,7 @@ def median_s(runs: Sequence[Timing]) -> float:
 def ratio_row(name: str, runs: Sequence[Timing], others: Sequence[Timing]) -> list[str]:
     """Each run is set against the other of its own round."""
     ratios = [other.seconds / run.seconds for run, other in zip(runs, others)]
-    return [name, *(f"{pick(ratios):.2f}" for pick in (statistics.median, min, max))]
+    return [name, *(f"{one:.2f}" for one in (statistics.median(ratios), min(ratios), max(ratios)))]
 
 
 @contextlib.contextmanager

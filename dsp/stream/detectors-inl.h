@@ -170,8 +170,9 @@ HWY_NOINLINE void Detect(const Phasor* HWY_RESTRICT frames, const DetectorPlan& 
 inline constexpr size_t kTilesChargedAtOnce = 4;
 
 /// Follows Detect with short holds, for the same lanes of up to kTilesChargedAtOnce tiles.
-HWY_NOINLINE void DetectQuasiPeak(const Envelopes* envelopes, const DetectorPlan& plan,
-                                  const BlockWork& work, absl::Span<TileState> tiles, size_t lane) {
+inline HWY_NOINLINE void DetectQuasiPeak(const Envelopes* envelopes, const DetectorPlan& plan,
+                                         const BlockWork& work, absl::Span<TileState> tiles,
+                                         size_t lane) {
   // Spare vectors repeat a real one.
   Charge charges[kTilesChargedAtOnce];
   const Floats* inputs[kTilesChargedAtOnce];

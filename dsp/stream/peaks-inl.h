@@ -80,7 +80,7 @@ HWY_INLINE Floats HighestHiddenPower(Frames block, const Phasor* frame, size_t c
 }
 
 /// Raises `peak` to the highest power from the step's first frame to the one after its last.
-HWY_NOINLINE Floats RefinePeak(Frames block, const StepFrames& step, Floats peak) {
+inline HWY_NOINLINE Floats RefinePeak(Frames block, const StepFrames& step, Floats peak) {
   const size_t groups = step.groups();
   const Floats worth_refining = peak * Splat(kShareWorthRefining);
   // With few branches, since which frames come near the peak cannot be foreseen.
