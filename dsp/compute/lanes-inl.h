@@ -111,17 +111,22 @@ HWY_INLINE Floats Envelope(Floats power) { return power * InverseRoot(power); }
 /// The diode's current over some frames, for a capacitor voltage that is held meanwhile. Holding it
 /// frees the frames from waiting for each other.
 struct DiodeCurrent {
+  /// So that a diode that does not conduct still has a root.
+  static constexpr float kLeastExcess = 1e-18F;
+  /// A + U / 8 is the excess plus this much of U.
+  static constexpr float kCapacitorWeight = 1.125F;
+
   Floats current;
   Floats conduction;
 
   static HWY_INLINE Floats Excess(Floats envelope, Floats capacitor) {
-    return PositiveMax(envelope - capacitor, Splat(1e-18F));
+    return PositiveMax(envelope - capacitor, Splat(kLeastExcess));
   }
 
   /// With an excess d = A - U, the term A (sin θ - θ cos θ) is d times this, √(d / (A + U / 8)), to
   /// within 0.2 %.
   static HWY_INLINE Floats Root(Floats excess, Floats capacitor) {
-    return excess * InverseRoot(excess * (excess + capacitor * Splat(1.125F)));
+    return excess * InverseRoot(excess * (excess + capacitor * Splat(kCapacitorWeight)));
   }
 
   static HWY_INLINE DiodeCurrent Of(Floats envelope, Floats capacitor) {
@@ -137,9 +142,9 @@ struct DiodeCurrent {
     conduction = conduction + root;
   }
 
-  /// Each round takes three frames a stage further, so that no instruction waits long for another.
+  /// As Add. Each round takes three frames a stage further, so that no instruction waits long.
   HWY_INLINE void AddPowers(const Floats* powers, size_t count, Floats capacitor) {
-    const Floats more = capacitor * Splat(1.125F);
+    const Floats more = capacitor * Splat(kCapacitorWeight);
     Floats difference = hn::Zero(kLanes);
     Floats excess = hn::Zero(kLanes);
     Floats product = Splat(1);
@@ -147,7 +152,7 @@ struct DiodeCurrent {
       const Floats root = excess * InverseRoot(product);
       current = hn::MulAdd(excess, root, current);
       conduction = conduction + root;
-      excess = PositiveMax(difference, Splat(1e-18F));
+      excess = PositiveMax(difference, Splat(kLeastExcess));
       product = excess * (excess + more);
     };
     HWY_UNROLL(4)
