@@ -27,7 +27,7 @@ class Measurements {
   absl::StatusOr<v1::Measurement> Add(v1::Result result);
   absl::StatusOr<v1::Measurement> Import(v1::Result result);
 
-  /// In these, a label that only one measurement has may stand for its id.
+  /// In these, a label may stand for the newest measurement that has it.
   absl::StatusOr<v1::Measurement> Get(const std::string& name);
   absl::StatusOr<std::shared_ptr<const v1::Result>> FindResult(const std::string& name);
   absl::StatusOr<v1::Measurement> Rename(const std::string& name, const std::string& label);

@@ -5,6 +5,7 @@
 
 #include "base/status.h"
 #include "emiscan/v1/receiver_service.grpc.pb.h"
+#include "measure/messages/click_messages.h"
 #include "server/grpc_status.h"
 #include "server/measurements.h"
 #include "server/received_chunk.h"
@@ -91,6 +92,7 @@ class ReceiverService final : public v1::ReceiverService::Service {
     const auto result = measurements_.FindResult(request->id());
     if (!result.ok()) return ToGrpc(result.status());
     v1::Result spelt = **result;
+    measure::WeighChannels(spelt);
     settings::Spell(spelt, InterfaceOf(*context));
     return WriteChunks(spelt.SerializeAsString(), *writer);
   }

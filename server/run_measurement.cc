@@ -18,17 +18,24 @@ namespace {
 constexpr size_t kLongestLabelBytes = 1000;
 
 // Released clients give the units of their tables as those of a trace too, whatever the source is.
-v1::MeasurementRequest WithoutUnitsOfTables(v1::MeasurementRequest request) {
+absl::StatusOr<std::vector<std::string>> CheckUsable(v1::MeasurementRequest request) {
   const v1::ComplianceOptions& tables = request.scan().compliance();
   if (!tables.corrections().empty() || tables.limit().has_file())
     request.mutable_source()->mutable_recording_options()->clear_trace_units();
-  return request;
+  return settings::CheckUsable(request, settings::CommandOf(request));
 }
 
 template <typename Result>
 absl::StatusOr<v1::Result> AsMessage(const absl::StatusOr<Result>& result) {
   EMISCAN_RETURN_IF_ERROR(result.status());
   return measure::ToProto(*result);
+}
+
+absl::StatusOr<v1::Result> RunProcedure(const measure::Request& request,
+                                        measure::Monitor& monitor) {
+  if (request.asked.has_zero_span()) return measure::RunZeroSpan(request, monitor);
+  if (request.asked.has_clicks()) return AsMessage(measure::RunClicks(request, monitor));
+  return AsMessage(measure::RunScan(request, monitor));
 }
 
 }  // namespace
@@ -52,8 +59,7 @@ absl::Status ValidateRequest(const v1::MeasurementRequest& request) {
         "a click test needs samples without a gap, which no oscilloscope or analyser gives; use a "
         "radio or a recording");
   }
-  EMISCAN_RETURN_IF_ERROR(
-      settings::CheckUsable(WithoutUnitsOfTables(request), settings::CommandOf(request)));
+  EMISCAN_RETURN_IF_ERROR(CheckUsable(request).status());
   EMISCAN_RETURN_IF_ERROR(measure::ValidateSource(request.source()));
   if (request.threads() > dsp::kMaxThreads) {
     return absl::InvalidArgumentError(absl::StrFormat(
@@ -68,11 +74,13 @@ absl::Status ValidateRequest(const v1::MeasurementRequest& request) {
 }
 
 absl::StatusOr<v1::Result> RunMeasurement(measure::Request request, measure::Monitor& monitor) {
+  EMISCAN_ASSIGN_OR_RETURN(const auto notes, CheckUsable(request.asked));
   settings::AddImplied(request.asked);
   EMISCAN_ASSIGN_OR_RETURN(const auto claim, ClaimInstrument(request.source()));
-  if (request.asked.has_zero_span()) return measure::RunZeroSpan(request, monitor);
-  if (request.asked.has_clicks()) return AsMessage(measure::RunClicks(request, monitor));
-  return AsMessage(measure::RunScan(request, monitor));
+  EMISCAN_ASSIGN_OR_RETURN(v1::Result result, RunProcedure(request, monitor));
+  for (const std::string& note : notes)
+    *result.add_caveats() = measure::ToProto(dsp::Caveat{dsp::CaveatKind::kNote, note});
+  return result;
 }
 
 }  // namespace emiscan::server

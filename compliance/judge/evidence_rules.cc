@@ -62,7 +62,7 @@ void WeighLength(const ObservedRange& watch, const Limit& limit, const Ranges& s
     const double needed_s = std::ceil(10 * dsp::ParametersOf(watch.band).settling_s() - 1e-6) / 10;
     findings.push_back({&found::kShortDwell, {length_s, needed_s}, {}, {watch.range}});
   }
-  if (limit.table_rules.watches_every_reading && watch.kind == kStreamed &&
+  if (limit.rules.watches_every_reading && watch.kind == kStreamed &&
       length_s < limit.rules.watch_s * 0.999)
     findings.push_back({&found::kShortOfWatch, {limit.rules.watch_s}});
   if (watch.unread_s > 0) findings.push_back({&found::kRestUnread, {watch.unread_s}});

@@ -57,7 +57,7 @@ bool IsWithin(const Ranges& ranges, double frequency_hz) {
   return Concerns({frequency_hz, frequency_hz}, ranges);
 }
 
-double LeewayDb(const TableRules& rules, const Margin& margin) {
+double LeewayDb(const Rules& rules, const Margin& margin) {
   double most_db = 0;
   for (const Segment& leeway : rules.leeways) {
     if (leeway.detector == margin.line && leeway.Reach().Contains(margin.frequency_hz))
@@ -174,7 +174,7 @@ class Examiner {
   /// An excess stands only if it is one however the standard is read.
   void DoubtByTable(const dsp::Spectrum& spectrum, dsp::Detector line,
                     std::vector<Margin>& margins) {
-    const TableRules& rules = limit_.table_rules;
+    const Rules& rules = limit_.rules;
     const bool may_be_average = rules.is_detector_unknown && line == dsp::Detector::kPeak;
     if (!may_be_average && rules.leeways.empty()) return;
     std::optional<Finding> doubt;

@@ -226,7 +226,7 @@ class SetJudge {
                            {},
                            options_.windows.empty() ? Ranges{asked_.Span()} : asked_.Coverage()});
     }
-    if (const std::string& premise = limit_->table_rules.premise;
+    if (const std::string& premise = limit_->rules.premise;
         !premise.empty() && HasEffect(findings_, Effect::kExcess))
       findings_.push_back({&found::kExcessAssumes, {}, {premise}});
     if (!HasEffect(findings_, Effect::kProof) && !VerdictOf(findings_))
@@ -321,14 +321,14 @@ class SetJudge {
 absl::StatusOr<Ruling> JudgeByEitherLine(const ObservationSet& set, const Limit* limit,
                                          const JudgeOptions& options, const Limit* current_limit) {
   EMISCAN_ASSIGN_OR_RETURN(Ruling best, SetJudge(set, limit, options, current_limit).Run());
-  if (limit == nullptr || limit->table_rules.either.empty() || set.WithRole(Role::kProduct).empty())
+  if (limit == nullptr || limit->rules.either.empty() || set.WithRole(Role::kProduct).empty())
     return best;
   const auto rank = [](const Ruling& one) {
     return one.judgement.verdict == Verdict::kPass   ? 2
            : one.judgement.verdict == Verdict::kFail ? 0
                                                      : 1;
   };
-  const std::vector<dsp::Detector>& either = limit->table_rules.either;
+  const std::vector<dsp::Detector>& either = limit->rules.either;
   const size_t asked = AskedOf(*limit, options).segments.size();
   bool has_choice = false;
   std::string used = "both";

@@ -66,7 +66,7 @@ absl::Status CheckJudgeable(dsp::LevelUnit unit, const Limit& limit, const Judge
   }
   if (!(options.guard_band_db >= 0 && options.guard_band_db <= kWidestGuardBandDb)) {
     return absl::InvalidArgumentError(
-        absl::StrCat("the guard band must be from 0 to ", kWidestGuardBandDb, " dB"));
+        absl::StrCat("‹guard-band› must be from 0 to ", kWidestGuardBandDb, " dB"));
   }
   const dsp::FrequencyRange window = {options.start_hz.value_or(0),
                                       options.stop_hz.value_or(HUGE_VAL)};

@@ -74,9 +74,9 @@ Limit Limit::Choosing(dsp::Detector line) const {
     if (segment.detector == line) chosen.emplace(segment.range.start_hz, segment.range.stop_hz);
   }
   Limit limit = *this;
-  limit.table_rules.either.clear();
+  limit.rules.either.clear();
   std::erase_if(limit.segments, [&](const Segment& one) {
-    return one.detector != line && std::ranges::count(table_rules.either, one.detector) > 0 &&
+    return one.detector != line && std::ranges::count(rules.either, one.detector) > 0 &&
            chosen.contains({one.range.start_hz, one.range.stop_hz});
   });
   return limit;
@@ -128,7 +128,7 @@ dsp::FrequencyRange Limit::Span() const {
 dsp::DetectorSet Limit::DetectorsToMeasure() const {
   dsp::DetectorSet detectors = {dsp::Detector::kPeak};
   for (const dsp::Detector line : Lines()) detectors.Add(JudgingDetector(line));
-  if (table_rules.is_detector_unknown) detectors.Add(dsp::Detector::kCisprAverage);
+  if (rules.is_detector_unknown) detectors.Add(dsp::Detector::kCisprAverage);
   return detectors;
 }
 

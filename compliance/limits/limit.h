@@ -72,26 +72,6 @@ inline constexpr float kNearLimitDb = 6;
 /// The artificial network of a port that is not for the mains.
 enum class Network { kUnstated, kFiveMicrohenry, kNone };
 
-/// The rules that a result does not store. It gets them again from its limit's table.
-struct TableRules {
-  /// Two lines, or none. Where both have a segment of the same range, meeting one is enough.
-  std::vector<dsp::Detector> either = {};
-  /// By how many dB the most lenient source lies above a line.
-  std::vector<Segment> leeways = {};
-  /// The peak line may be meant for any detector, so only the average proves an excess.
-  bool is_detector_unknown = false;
-  /// `watch_s` holds for every reading, and not only for those near the limit.
-  bool watches_every_reading = false;
-  Network network = Network::kUnstated;
-  /// What any failure rests on. It follows "this holds if".
-  std::string premise = {};
-  /// The id of the table in which its standard goes on, and which of its conditions that one meets.
-  std::string continued_in = {};
-  std::string condition_of_rest = {};
-
-  bool operator==(const TableRules&) const = default;
-};
-
 /// What a standard says of the measurement, beyond its levels.
 struct Rules {
   /// An excess is in doubt where the ambient is less than this far under the limit.
@@ -117,6 +97,21 @@ struct Rules {
   double lowest_vertical_m = 0;
   /// The one voltage of a delta network that it is for, in place of each line's. Or empty.
   std::string network_voltage = {};
+
+  /// Two lines, or none. Where both have a segment of the same range, meeting one is enough.
+  std::vector<dsp::Detector> either = {};
+  /// By how many dB the most lenient source lies above a line.
+  std::vector<Segment> leeways = {};
+  /// The peak line may be meant for any detector, so only the average proves an excess.
+  bool is_detector_unknown = false;
+  /// `watch_s` holds for every reading, and not only for those near the limit.
+  bool watches_every_reading = false;
+  Network network = Network::kUnstated;
+  /// What any failure rests on. It follows "this holds if".
+  std::string premise = {};
+  /// The id of the table in which its standard goes on, and which of its conditions that one meets.
+  std::string continued_in = {};
+  std::string condition_of_rest = {};
 
   bool operator==(const Rules&) const = default;
 };
@@ -157,9 +152,7 @@ struct Limit {
   /// What any pass against it rests on. Each follows "provided that".
   std::vector<std::string> conditions = {};
 
-  TableRules table_rules = {};
-
-  /// Without the segments for which `line`, one of `table_rules.either`, may be met instead.
+  /// Without the segments for which `line`, one of `rules.either`, may be met instead.
   Limit Choosing(dsp::Detector line) const;
   /// The detectors that have a line, in the order of kLimitDetectors.
   std::vector<dsp::Detector> Lines() const;

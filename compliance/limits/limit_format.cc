@@ -166,7 +166,7 @@ absl::Status ReadRow(dsp::Detector line, const Words& words, LimitTable& table) 
     has_band = true;
   }
   if (lenient_db) {
-    Segment& leeway = table.heading.table_rules.leeways.emplace_back(row.segment);
+    Segment& leeway = table.heading.rules.leeways.emplace_back(row.segment);
     leeway.start_db = lenient_db->low - db.low;
     leeway.stop_db = lenient_db->high - db.high;
   }
@@ -298,7 +298,7 @@ std::optional<absl::Status> ReadFitting(const Line& line, const Words& words, Li
   return absl::OkStatus();
 }
 
-absl::Status ReadEither(absl::string_view text, TableRules& rules) {
+absl::Status ReadEither(absl::string_view text, Rules& rules) {
   const Words words = absl::StrSplit(text, absl::ByAnyChar(" \t"), absl::SkipEmpty());
   rules.either.clear();
   for (const dsp::Detector line : kLimitDetectors) {
@@ -311,10 +311,10 @@ absl::Status ReadEither(absl::string_view text, TableRules& rules) {
 
 absl::Status ReadNetwork(absl::string_view name, Limit& heading) {
   heading.rules.is_for_mains = name == "mains";
-  heading.table_rules.network = name == "5uH"    ? Network::kFiveMicrohenry
-                                : name == "none" ? Network::kNone
-                                                 : Network::kUnstated;
-  if (heading.rules.is_for_mains || heading.table_rules.network != Network::kUnstated)
+  heading.rules.network = name == "5uH"    ? Network::kFiveMicrohenry
+                          : name == "none" ? Network::kNone
+                                           : Network::kUnstated;
+  if (heading.rules.is_for_mains || heading.rules.network != Network::kUnstated)
     return absl::OkStatus();
   return Expected("mains, 5uH or none", name);
 }
@@ -334,7 +334,7 @@ std::optional<absl::Status> ReadProcedure(const Line& line, Limit& heading) {
       return Expected("symmetric or asymmetric", line.rest);
     rules.network_voltage = line.rest;
   } else if (line.keyword == "continued-in") {
-    heading.table_rules.continued_in = line.rest;
+    heading.rules.continued_in = line.rest;
   } else {
     return std::nullopt;
   }
@@ -353,15 +353,15 @@ std::optional<absl::Status> ReadRule(const Line& line, Limit& heading) {
     EMISCAN_ASSIGN_OR_RETURN(rules.ambient_margin_db, ReadWithin(line.rest, "dB", 0, 60));
   } else if (keyword == "watch") {
     absl::string_view time = line.rest;
-    heading.table_rules.watches_every_reading = absl::ConsumeSuffix(&time, "every-reading");
+    heading.rules.watches_every_reading = absl::ConsumeSuffix(&time, "every-reading");
     EMISCAN_ASSIGN_OR_RETURN(rules.watch_s,
                              ReadWithin(absl::StripAsciiWhitespace(time), "s", 0, kWatchS));
   } else if (keyword == "either") {
-    return ReadEither(line.rest, heading.table_rules);
+    return ReadEither(line.rest, heading.rules);
   } else if (keyword == "detector-unknown") {
-    heading.table_rules.is_detector_unknown = true;
+    heading.rules.is_detector_unknown = true;
   } else if (keyword == "fail-assumes") {
-    heading.table_rules.premise = line.rest;
+    heading.rules.premise = line.rest;
   } else if (keyword == "network") {
     return ReadNetwork(line.rest, heading);
   } else if (keyword == "drift") {

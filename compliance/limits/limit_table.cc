@@ -349,7 +349,7 @@ void NameRestOfStandard(const LimitTable& table, const LimitParameters& paramete
   limit.conditions.push_back(absl::StrCat(
       "the standard's limit from ", FormatFrequency(from_hz), " to ", FormatFrequency(to_hz),
       " is also met", internal_hz ? "" : " if anything in the product runs above 108 MHz"));
-  limit.table_rules.condition_of_rest = limit.conditions.back();
+  limit.rules.condition_of_rest = limit.conditions.back();
 }
 
 absl::Status NothingApplies(const LimitTable& table, const LimitParameters& parameters) {
@@ -441,7 +441,7 @@ absl::StatusOr<Limit> ResolveLimit(const LimitTable& table, const LimitParameter
   }
   if (limit.segments.empty()) return NothingApplies(*chosen, parameters);
   NameRestOfStandard(*chosen, parameters, limit);
-  if (parameters.reflector_gain_db) limit.table_rules.premise.clear();
+  if (parameters.reflector_gain_db) limit.rules.premise.clear();
   if (const std::optional<dsp::LevelUnit> unit = parameters.reading_unit;
       unit && std::ranges::count(chosen->other_units, *unit) > 0 && CanConvert(limit.unit, *unit)) {
     EMISCAN_RETURN_IF_ERROR(ConvertLimit(*unit, parameters.distance_m, limit));

@@ -27,6 +27,8 @@ struct Transducer {
   dsp::LevelUnit input_unit = dsp::LevelUnit::kDbuv;
   /// It is a model, so its levels neither pass nor fail.
   bool is_estimate = false;
+  /// The user has said that it is an amplifier.
+  bool is_declared_gain = false;
 
   dsp::FrequencyRange Range() const;
   /// Absent outside the table. At a step, the higher correction.

@@ -12,7 +12,6 @@
 #include "measure/input/sources.h"
 #include "measure/judging/criteria.h"
 #include "measure/messages/click_messages.h"
-#include "measure/messages/option_messages.h"
 
 namespace emiscan::measure {
 namespace {
@@ -26,8 +25,7 @@ absl::StatusOr<compliance::Limit> ClickLimit(const v1::ClickRequest& request) {
     return FlatLimit(request.level_dbuv());
   }
   if (request.compliance().has_limit()) {
-    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen,
-                             LoadLimit(FromProto(request.compliance().limit())));
+    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(request.compliance().limit()));
     // Whoever brings a table of their own to a click test says that it is for clicks.
     chosen.limit.rules.allows_clicks |= request.compliance().limit().has_file();
     return std::move(chosen.limit);
@@ -128,8 +126,7 @@ absl::StatusOr<ClickSetup> SetUpClicks(const v1::ClickRequest& request) {
   ClickSetup setup;
   ClickLimits& limits = setup.limits;
   EMISCAN_ASSIGN_OR_RETURN(limits.limit, ClickLimit(request));
-  EMISCAN_ASSIGN_OR_RETURN(limits.chain,
-                           LoadCorrections(FromProto(request.compliance()).corrections));
+  EMISCAN_ASSIGN_OR_RETURN(limits.chain, LoadCorrections(request.compliance()));
   EMISCAN_ASSIGN_OR_RETURN(setup.rules, RulesOf(request.rules()));
   if (request.rules().standard() == v1::ClickRules::STANDARD_UNSPECIFIED &&
       limits.limit.rules.click_rules == "denan") {

@@ -18,7 +18,6 @@
 #include "measure/messages/conversions.h"
 #include "measure/messages/judgement_messages.h"
 #include "measure/messages/mode_messages.h"
-#include "measure/messages/option_messages.h"
 #include "measure/report/pages/scan_report.h"
 
 namespace emiscan::measure {
@@ -63,7 +62,7 @@ absl::StatusOr<filter::Options> OptionsOf(const v1::FilterOptions& asked,
                                           const compliance::Limit& limit) {
   filter::Options options;
   const bool is_mains = asked.mains() || limit.rules.is_for_mains;
-  const compliance::Network network = limit.table_rules.network;
+  const compliance::Network network = limit.rules.network;
   if (network == compliance::Network::kNone) {
     return absl::InvalidArgumentError(
         absl::StrCat("the limit ", limit.id,
@@ -206,7 +205,7 @@ absl::StatusOr<JudgedSpectrum> ReadingsToFilter(const v1::Result& result) {
                            JudgedSpectrumOf(scan.spectrum(), scan.judgement()));
   EMISCAN_ASSIGN_OR_RETURN(judged.modes, ModesOf(scan.modes()));
   judged.caveats = FromProto(result.caveats());
-  RestoreTableRules(FromProto(result.request().scan().compliance()), judged.limit);
+
   return judged;
 }
 

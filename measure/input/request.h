@@ -5,11 +5,8 @@
 #include <optional>
 
 #include "emiscan/v1/measurement.pb.h"
+#include "measure/messages/conversions.h"
 #include "sdr/files/recording.h"
-
-/// An optional field of a message.
-#define EMISCAN_GIVEN(message, field) \
-  ((message).has_##field() ? std::optional((message).field()) : std::nullopt)
 
 namespace emiscan::measure {
 

@@ -13,18 +13,18 @@ namespace emiscan::measure {
 namespace {
 
 using compliance::Transducer;
-using enum AccessoryKind;
+using AccessoryKind = v1::Correction::Accessory;
 using enum dsp::LevelUnit;
 
 std::string NameOf(AccessoryKind kind) {
-  return std::string(kAccessoryNames[static_cast<size_t>(kind)]);
+  return std::string(kAccessoryNames[static_cast<size_t>(kind) - 1]);
 }
 
-bool ChangesUnit(AccessoryKind kind) { return kind >= kAntenna; }
+bool ChangesUnit(AccessoryKind kind) { return kind >= v1::Correction::ACCESSORY_ANTENNA; }
 
 absl::StatusOr<Transducer> ReadAccessoryTable(AccessoryKind kind, compliance::TableFile file) {
   // Only a probe's plain dB could mean two things.
-  if (kind != kCurrentProbe && !compliance::FindDecibelUnit(file.units))
+  if (kind != v1::Correction::ACCESSORY_CURRENT_PROBE && !compliance::FindDecibelUnit(file.units))
     absl::StrAppend(&file.units, file.units.empty() ? "" : ",", "dB");
   absl::StatusOr<Transducer> factor = compliance::ReadFactorFile(file);
   if (factor.ok() || ChangesUnit(kind)) return factor;
@@ -47,22 +47,26 @@ absl::Status MakeLossOrGain(AccessoryKind kind, Transducer& transducer) {
   if (transducer.output_unit) return Mismatch(kind, transducer);
   const double sum_db =
       std::reduce(transducer.correction_db.begin(), transducer.correction_db.end());
-  if (kind == kAmplifier ? sum_db > 0 : sum_db < 0) Negate(transducer);
-  transducer.kind = kind == kAmplifier ? kAmplifierGain
-                                       : (kind == kLisn ? "LISN" : NameOf(kind)) + "'s loss, added";
+  transducer.is_declared_gain = kind == v1::Correction::ACCESSORY_AMPLIFIER;
+  if (transducer.is_declared_gain ? sum_db > 0 : sum_db < 0) Negate(transducer);
+  transducer.kind =
+      transducer.is_declared_gain
+          ? "amplifier's gain, subtracted"
+          : (kind == v1::Correction::ACCESSORY_LISN ? "LISN" : NameOf(kind)) + "'s loss, added";
   return absl::OkStatus();
 }
 
 absl::Status MakeFactor(AccessoryKind kind, Transducer& transducer) {
   if (const std::optional<dsp::LevelUnit> unit = transducer.output_unit) {
-    const bool suits = kind == kAntenna ? unit == kDbuvPerMetre || unit == kDbuaPerMetre
-                                        : unit == (kind == kClamp ? kDbpw : kDbua);
+    const bool suits = kind == v1::Correction::ACCESSORY_ANTENNA
+                           ? unit == kDbuvPerMetre || unit == kDbuaPerMetre
+                           : unit == (kind == v1::Correction::ACCESSORY_CLAMP ? kDbpw : kDbua);
     return suits ? absl::OkStatus() : Mismatch(kind, transducer);
   }
-  if (kind != kCurrentProbe) {
-    transducer.output_unit = kind == kAntenna ? kDbuvPerMetre : kDbpw;
-    transducer.kind =
-        kind == kAntenna ? "antenna factor in dB/m, added" : "clamp factor in dBpW/µV, added";
+  if (kind != v1::Correction::ACCESSORY_CURRENT_PROBE) {
+    transducer.output_unit = kind == v1::Correction::ACCESSORY_ANTENNA ? kDbuvPerMetre : kDbpw;
+    transducer.kind = kind == v1::Correction::ACCESSORY_ANTENNA ? "antenna factor in dB/m, added"
+                                                                : "clamp factor in dBpW/µV, added";
     return absl::OkStatus();
   }
   if (!transducer.frequency_hz.empty()) {
@@ -79,11 +83,20 @@ absl::Status MakeFactor(AccessoryKind kind, Transducer& transducer) {
 
 }  // namespace
 
-absl::StatusOr<Transducer> LoadAccessory(AccessoryKind kind, const Correction& correction) {
+compliance::TableFile FileOf(const v1::TableFile& message) {
+  return {message.name().empty() ? "the table" : message.name(), message.content(),
+          message.units()};
+}
+
+absl::StatusOr<Transducer> LoadAccessory(const v1::Correction& correction) {
+  const AccessoryKind kind = correction.accessory();
+  if (!v1::Correction::Accessory_IsValid(kind))
+    return absl::InvalidArgumentError("this server does not know that accessory; update it");
+  const v1::TableFile& file = correction.has_path() ? correction.path() : correction.transducer();
   EMISCAN_ASSIGN_OR_RETURN(Transducer transducer,
-                           correction.kind == Correction::Kind::kConstant
-                               ? compliance::ConstantTransducer(correction.constant_db)
-                               : ReadAccessoryTable(kind, correction.file));
+                           correction.has_constant_db()
+                               ? compliance::ConstantTransducer(correction.constant_db())
+                               : ReadAccessoryTable(kind, FileOf(file)));
   EMISCAN_RETURN_IF_ERROR(ChangesUnit(kind) ? MakeFactor(kind, transducer)
                                             : MakeLossOrGain(kind, transducer));
   transducer.warning.clear();

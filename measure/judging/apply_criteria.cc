@@ -5,7 +5,6 @@
 #include "base/status.h"
 #include "compliance/emissions/mode_advice.h"
 #include "compliance/findings/kinds.h"
-#include "measure/judging/accessory.h"
 #include "measure/judging/criteria.h"
 #include "measure/judging/joint_modes.h"
 
@@ -79,8 +78,8 @@ absl::Status Criteria::Correct(compliance::Observation& observation) const {
     observation.corrections.push_back(RecordOf(transducer, observation.spectrum));
     if (!transducer.warning.empty())
       observation.caveats.push_back({dsp::CaveatKind::kNote, transducer.warning});
-    const bool is_plain_table = !transducer.frequency_hz.empty() && !transducer.output_unit &&
-                                transducer.kind != kAmplifierGain;
+    const bool is_plain_table =
+        !transducer.frequency_hz.empty() && !transducer.output_unit && !transducer.is_declared_gain;
     if (is_plain_table && observation.corrections.back().lowest_db < -kLeastGainDb) {
       observation.caveats.push_back(
           {dsp::CaveatKind::kAssumption,

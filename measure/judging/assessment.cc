@@ -14,21 +14,25 @@ namespace {
 using compliance::Observation;
 using compliance::ObservationSet;
 using enum compliance::Role;
+using Rule = v1::Assessment::Rule;
 
 constexpr size_t kMostParts = 400;
 constexpr size_t kMostBinsInAll = 16'000'000;
 
-absl::StatusOr<Saved> FindParts(const AssessRequest& request, const ScanFinder& find) {
-  const size_t count = request.result_ids.size();
-  const bool is_pair = request.rule != Rule::kMaximum && request.rule != Rule::kProduction;
+absl::StatusOr<Saved> FindParts(Rule rule, const v1::AssessRequest& request,
+                                const ScanFinder& find) {
+  const auto count = static_cast<size_t>(request.result_ids_size());
+  const bool is_pair =
+      rule != v1::Assessment::RULE_MAXIMUM && rule != v1::Assessment::RULE_PRODUCTION;
   if (is_pair ? count != 2 : count == 0 || count > kMostParts) {
     return absl::InvalidArgumentError(absl::StrCat(
         "name ", is_pair ? "two" : absl::StrCat("1 to ", kMostParts), " results, not ", count));
   }
   Saved saved;
   size_t bins = 0;
-  for (const std::string& id : request.result_ids) {
+  for (const std::string& id : request.result_ids()) {
     EMISCAN_ASSIGN_OR_RETURN(saved.emplace_back(), find(id));
+    if (count > 1 || !request.ambient_id().empty()) saved.back().DropBorrowedCurrent();
     for (const Observation& one : saved.back().set.observations) bins += one.spectrum.size();
     if (bins > kMostBinsInAll) {
       return absl::ResourceExhaustedError(absl::StrCat(
@@ -66,32 +70,32 @@ absl::Status CheckOwnAcquisitions(const Saved& units) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<ObservationSet> SetOf(const AssessRequest& request, const Saved& saved,
+absl::StatusOr<ObservationSet> SetOf(Rule rule, const Saved& saved, const std::string& ambient_id,
                                      const ScanFinder& find) {
-  const Rule rule = request.rule;
   for (const SavedScan& scan : saved)
     EMISCAN_RETURN_IF_ERROR(CheckCanJoin(scan, saved.size() == 1));
-  if (rule == Rule::kProduction) EMISCAN_RETURN_IF_ERROR(CheckOwnAcquisitions(saved));
-  if (saved.size() == 1 && saved.front().set.is_production && request.ambient_id.empty())
+  if (rule == v1::Assessment::RULE_PRODUCTION) EMISCAN_RETURN_IF_ERROR(CheckOwnAcquisitions(saved));
+  if (saved.size() == 1 && saved.front().set.is_production && ambient_id.empty())
     return saved.front().set;
   SetBuilder builder;
-  if (rule == Rule::kMaximum || rule == Rule::kProduction) {
+  if (rule == v1::Assessment::RULE_MAXIMUM || rule == v1::Assessment::RULE_PRODUCTION) {
     for (const SavedScan& scan : saved) builder.AddWhole(scan);
-  } else if (rule == Rule::kComparison) {
+  } else if (rule == v1::Assessment::RULE_COMPARISON) {
     builder.AddWhole(saved.back());
     builder.AddCompanion(saved.front(), kBefore, true);
   } else {
     builder.AddWhole(saved.front());
-    builder.AddCompanion(saved.back(), rule == Rule::kFinals ? kFinals : kCurrent, true);
+    builder.AddCompanion(saved.back(), rule == v1::Assessment::RULE_FINALS ? kFinals : kCurrent,
+                         true);
   }
-  if (!request.ambient_id.empty()) {
+  if (!ambient_id.empty()) {
     if (saved.front().set.is_production) return CheckCanJoin(saved.front(), false);
-    EMISCAN_ASSIGN_OR_RETURN(const SavedScan ambient, find(request.ambient_id));
+    EMISCAN_ASSIGN_OR_RETURN(const SavedScan ambient, find(ambient_id));
     EMISCAN_RETURN_IF_ERROR(CheckCanJoin(ambient, false));
     builder.AddCompanion(ambient, kAmbient, true);
   }
   ObservationSet set = std::move(builder).Finish();
-  set.is_production = rule == Rule::kProduction;
+  set.is_production = rule == v1::Assessment::RULE_PRODUCTION;
   return set;
 }
 
@@ -144,17 +148,20 @@ std::string DescribeParts(Rule rule, const Saved& saved) {
   std::vector<std::string> labels;
   for (const SavedScan& scan : saved) labels.push_back(scan.name.label);
   if (labels.size() == 1) return labels.front() + ", judged again";
-  if (rule == Rule::kComparison) return labels.back() + " compared with " + labels.front();
-  if (rule == Rule::kFinals) return labels.front() + " with its finals " + labels.back();
-  if (rule == Rule::kProbePair) return "probe pair of " + absl::StrJoin(labels, " and ");
-  return absl::StrCat(rule == Rule::kProduction ? "production units " : "maximum of ",
+  if (rule == v1::Assessment::RULE_COMPARISON)
+    return labels.back() + " compared with " + labels.front();
+  if (rule == v1::Assessment::RULE_FINALS)
+    return labels.front() + " with its finals " + labels.back();
+  if (rule == v1::Assessment::RULE_PROBE_PAIR)
+    return "probe pair of " + absl::StrJoin(labels, " and ");
+  return absl::StrCat(rule == v1::Assessment::RULE_PRODUCTION ? "production units " : "maximum of ",
                       labels.size() > kMostNamed ? absl::StrCat(labels.size(), " scans")
                                                  : absl::StrJoin(labels, ", "));
 }
 
 }  // namespace
 
-absl::StatusOr<ScanResult> JudgeSaved(ObservationSet set, const ComplianceOptions& options,
+absl::StatusOr<ScanResult> JudgeSaved(ObservationSet set, const v1::ComplianceOptions& options,
                                       const Terms& terms, absl::Span<const SavedScan> limits,
                                       std::optional<compliance::Limit> current_limit) {
   EMISCAN_ASSIGN_OR_RETURN(const compliance::Evidence set_up, CommonSetUp(set));
@@ -163,7 +170,7 @@ absl::StatusOr<ScanResult> JudgeSaved(ObservationSet set, const ComplianceOption
                                           set.observations.front().spectrum.unit));
   if (!criteria.limit) {
     EMISCAN_ASSIGN_OR_RETURN(criteria.limit, CommonLimit(limits));
-    if (criteria.limit && options.limit)
+    if (criteria.limit && options.has_limit())
       return absl::InvalidArgumentError(
           "a limit's parameters were given without a limit; add ‹limit›");
   }
@@ -187,17 +194,21 @@ absl::StatusOr<ScanResult> JudgeSaved(ObservationSet set, const ComplianceOption
   return scan;
 }
 
-absl::StatusOr<Assessment> Assess(const AssessRequest& request, const ScanFinder& find) {
-  EMISCAN_ASSIGN_OR_RETURN(const Saved saved, FindParts(request, find));
-  EMISCAN_ASSIGN_OR_RETURN(ObservationSet set, SetOf(request, saved, find));
+absl::StatusOr<Assessment> Assess(const v1::AssessRequest& request, const ScanFinder& find) {
+  if (!v1::Assessment::Rule_IsValid(request.rule()))
+    return absl::InvalidArgumentError("this server does not know that rule; update it");
+  const Rule rule = std::max(request.rule(), v1::Assessment::RULE_MAXIMUM);
+  EMISCAN_ASSIGN_OR_RETURN(const Saved saved, FindParts(rule, request, find));
+  EMISCAN_ASSIGN_OR_RETURN(ObservationSet set, SetOf(rule, saved, request.ambient_id(), find));
   const bool has_current = !set.WithRole(kCurrent).empty();
   const absl::Span<const SavedScan> all = saved;
-  Assessment assessment = {.scan = {},
-                           .terms = JoinTerms(request.rule == Rule::kFinals ? all.first(1) : all),
-                           .rule = set.is_production ? Rule::kProduction
-                                   : has_current     ? Rule::kProbePair
-                                                     : request.rule,
-                           .description = DescribeParts(request.rule, saved)};
+  Assessment assessment = {
+      .scan = {},
+      .terms = JoinTerms(rule == v1::Assessment::RULE_FINALS ? all.first(1) : all),
+      .rule = set.is_production ? v1::Assessment::RULE_PRODUCTION
+              : has_current     ? v1::Assessment::RULE_PROBE_PAIR
+                                : rule,
+      .description = DescribeParts(rule, saved)};
   for (const SavedScan& scan : saved) assessment.parts.push_back(scan.name);
   // Its units are still its parts.
   if (set.is_production && saved.size() == 1) {
@@ -208,26 +219,28 @@ absl::StatusOr<Assessment> Assess(const AssessRequest& request, const ScanFinder
     }
   }
   Terms& terms = assessment.terms;
-  if (request.start_hz) terms.start_hz = request.start_hz;
-  if (request.stop_hz) terms.stop_hz = request.stop_hz;
-  if ((request.start_hz || request.stop_hz) && saved.front().terms.windows.empty())
+  if (request.has_start_hz()) terms.start_hz = request.start_hz();
+  if (request.has_stop_hz()) terms.stop_hz = request.stop_hz();
+  if ((request.has_start_hz() || request.has_stop_hz()) && saved.front().terms.windows.empty())
     terms.windows.clear();
-  terms.guard_band_db = request.guard_band_db.value_or(terms.guard_band_db);
-
+  const v1::ComplianceOptions& options = request.compliance();
+  if (options.guard_band_is_given() || options.guard_band_db() != 0)
+    terms.guard_band_db = options.guard_band_db();
   std::optional<compliance::Limit> current_limit =
       saved.size() == 1 ? saved.front().current_limit : saved.back().limit;
-  if (request.current_limit) {
-    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(*request.current_limit));
+  if (request.has_current_limit()) {
+    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(request.current_limit()));
     current_limit = std::move(chosen.limit);
   }
   const auto judge = [&](ObservationSet observations) {
-    return JudgeSaved(std::move(observations), request.compliance, terms,
-                      has_current ? all.first(1) : all, current_limit);
+    return JudgeSaved(std::move(observations), options, terms, has_current ? all.first(1) : all,
+                      current_limit);
   };
   EMISCAN_ASSIGN_OR_RETURN(assessment.scan, judge(std::move(set)));
-  if (request.rule == Rule::kComparison) {
-    EMISCAN_ASSIGN_OR_RETURN(ObservationSet earlier,
-                             SetOf({.ambient_id = request.ambient_id}, {saved.front()}, find));
+  if (rule == v1::Assessment::RULE_COMPARISON) {
+    EMISCAN_ASSIGN_OR_RETURN(
+        ObservationSet earlier,
+        SetOf(v1::Assessment::RULE_MAXIMUM, {saved.front()}, request.ambient_id(), find));
     EMISCAN_ASSIGN_OR_RETURN(const ScanResult before, judge(std::move(earlier)));
     EMISCAN_RETURN_IF_ERROR(Compare(before.judged, assessment));
   }

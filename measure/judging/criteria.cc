@@ -10,6 +10,8 @@
 #include "compliance/tables/limit_file.h"
 #include "compliance/tables/transducer_file.h"
 #include "measure/judging/accessory.h"
+#include "measure/messages/conversions.h"
+#include "measure/messages/limit_messages.h"
 
 namespace emiscan::measure {
 namespace {
@@ -17,34 +19,43 @@ namespace {
 constexpr size_t kMostEmissions = 1000;
 constexpr double kUsualDistanceM = 3;
 
-absl::StatusOr<compliance::Transducer> LoadCorrection(const Correction& correction,
+absl::StatusOr<compliance::Transducer> LoadCorrection(const v1::Correction& correction,
                                                       double distance_m) {
-  using enum Correction::Kind;
-  if (correction.kind == kCableField)
-    return compliance::CableFieldEstimate(correction.cable_m, distance_m);
-  if (correction.accessory && correction.kind != kNone)
-    return LoadAccessory(*correction.accessory, correction);
-  if (correction.kind == kFactor) return compliance::ReadFactorFile(correction.file);
-  if (correction.kind == kPath) return compliance::ReadPathFile(correction.file);
-  if (correction.kind == kConstant) return compliance::ConstantTransducer(correction.constant_db);
-  return absl::InvalidArgumentError("a correction is empty; set transducer, path or constant_db");
+  if (correction.kind_case() == v1::Correction::KIND_NOT_SET)
+    return absl::InvalidArgumentError("a correction is empty; set transducer, path or constant_db");
+  if (correction.has_cable_m())
+    return compliance::CableFieldEstimate(correction.cable_m(), distance_m);
+  if (correction.accessory() != v1::Correction::ACCESSORY_UNSPECIFIED)
+    return LoadAccessory(correction);
+  if (correction.has_transducer())
+    return compliance::ReadFactorFile(FileOf(correction.transducer()));
+  if (correction.has_path()) return compliance::ReadPathFile(FileOf(correction.path()));
+  return compliance::ConstantTransducer(correction.constant_db());
+}
+
+compliance::LimitParameters ParametersOf(const v1::LimitChoice& choice) {
+  return {.distance_m = EMISCAN_GIVEN(choice, distance_m),
+          .impedance_ohm = EMISCAN_GIVEN(choice, impedance_ohm),
+          .rated_power_w = EMISCAN_GIVEN(choice, rated_power_w),
+          .highest_internal_hz = EMISCAN_GIVEN(choice, highest_internal_hz),
+          .oscillators_hz = {choice.oscillator_hz().begin(), choice.oscillator_hz().end()},
+          .oscillator_width_hz = choice.oscillator_width_hz(),
+          .bands = {choice.bands().begin(), choice.bands().end()},
+          .supply_v = EMISCAN_GIVEN(choice, supply_v),
+          .reflector_gain_db = EMISCAN_GIVEN(choice, reflector_gain_db)};
 }
 
 // These are facts of the measurement, which are worth keeping for a limit that is chosen later.
-bool StatesOnlySetUp(const LimitChoice& choice) {
-  const compliance::LimitParameters& given = choice.parameters;
-  const auto is_sound = [](std::optional<double> value) {
-    return std::isfinite(value.value_or(1)) && value.value_or(1) > 0;
-  };
-  return !choice.id && !choice.file && choice.set.empty() &&
-         (given.distance_m || given.impedance_ohm) && is_sound(given.distance_m) &&
-         is_sound(given.impedance_ohm) && !given.rated_power_w && !given.highest_internal_hz &&
-         given.oscillators_hz.empty() && given.oscillator_width_hz == 0 && given.bands.empty() &&
-         !given.supply_v && !given.reflector_gain_db;
+bool StatesOnlySetUp(v1::LimitChoice choice) {
+  if (choice.ByteSizeLong() == 0) return false;
+  const auto is_sound = [](double value) { return std::isfinite(value) && value > 0; };
+  if (is_sound(choice.distance_m())) choice.clear_distance_m();
+  if (is_sound(choice.impedance_ohm())) choice.clear_impedance_ohm();
+  return choice.ByteSizeLong() == 0;
 }
 
 absl::Status ChooseLine(const std::string& name, compliance::Limit& limit) {
-  const std::vector<dsp::Detector> either = limit.table_rules.either;
+  const std::vector<dsp::Detector> either = limit.rules.either;
   if (either.empty())
     return absl::InvalidArgumentError("‹limit-set› chooses within a file; leave it out with an id");
   for (const dsp::Detector line : either) {
@@ -60,12 +71,13 @@ absl::Status ChooseLine(const std::string& name, compliance::Limit& limit) {
 
 }  // namespace
 
-absl::StatusOr<ChosenLimit> LoadLimit(const LimitChoice& choice, const compliance::Evidence& set_up,
+absl::StatusOr<ChosenLimit> LoadLimit(const v1::LimitChoice& choice,
+                                      const compliance::Evidence& set_up,
                                       std::optional<dsp::LevelUnit> reading_unit) {
   const auto resolve =
       [&](const compliance::LimitTable& table,
           absl::Span<const compliance::LimitTable> relatives) -> absl::StatusOr<ChosenLimit> {
-    compliance::LimitParameters parameters = choice.parameters;
+    compliance::LimitParameters parameters = ParametersOf(choice);
     parameters.reading_unit = reading_unit;
     if (table.is_radiated_power() && !parameters.distance_m)
       parameters.distance_m = set_up.distance_m;
@@ -83,36 +95,32 @@ absl::StatusOr<ChosenLimit> LoadLimit(const LimitChoice& choice, const complianc
     EMISCAN_ASSIGN_OR_RETURN(auto limit, ResolveLimit(table, parameters, relatives));
     return ChosenLimit{std::move(limit), table.ParameterFlags()};
   };
-  if (choice.file) {
-    EMISCAN_ASSIGN_OR_RETURN(const auto tables, compliance::ReadLimitFile(*choice.file));
+  if (choice.has_file()) {
+    const compliance::TableFile file = FileOf(choice.file());
+    EMISCAN_ASSIGN_OR_RETURN(const auto tables, compliance::ReadLimitFile(file));
     EMISCAN_ASSIGN_OR_RETURN(const auto* table,
-                             compliance::ChooseLimitSet(tables, choice.set, choice.file->name));
+                             compliance::ChooseLimitSet(tables, choice.set(), file.name));
     return resolve(*table, tables);
   }
-  if (!choice.id) {
+  if (!choice.has_id()) {
     return absl::InvalidArgumentError(
         "a limit's parameters were given without a limit; add ‹limit›");
   }
-  EMISCAN_ASSIGN_OR_RETURN(const auto* table, compliance::FindLimitTable(*choice.id));
+  EMISCAN_ASSIGN_OR_RETURN(const auto* table, compliance::FindLimitTable(choice.id()));
   EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, resolve(*table, compliance::Catalogue()));
-  if (!choice.set.empty()) EMISCAN_RETURN_IF_ERROR(ChooseLine(choice.set, chosen.limit));
+  if (!choice.set().empty()) EMISCAN_RETURN_IF_ERROR(ChooseLine(choice.set(), chosen.limit));
   return chosen;
 }
 
-void RestoreTableRules(const ComplianceOptions& asked, std::optional<compliance::Limit>& stored) {
-  if (!asked.limit || !stored) return;
-  const absl::StatusOr<ChosenLimit> chosen = LoadLimit(*asked.limit);
-  if (chosen.ok()) stored->table_rules = chosen->limit.table_rules;
-}
-
-absl::StatusOr<compliance::TransducerChain> LoadCorrections(
-    const std::vector<Correction>& corrections, std::optional<double> distance_m) {
+absl::StatusOr<compliance::TransducerChain> LoadCorrections(const v1::ComplianceOptions& asked,
+                                                            std::optional<double> distance_m) {
   std::vector<compliance::Transducer> transducers;
-  for (const Correction& correction : corrections) {
+  for (const v1::Correction& correction : asked.corrections()) {
     EMISCAN_ASSIGN_OR_RETURN(transducers.emplace_back(),
                              LoadCorrection(correction, distance_m.value_or(kUsualDistanceM)));
-    if (correction.interpolation) transducers.back().interpolation = *correction.interpolation;
-    if (!correction.name.empty()) transducers.back().name = correction.name;
+    if (correction.interpolation() != v1::INTERPOLATION_UNSPECIFIED)
+      transducers.back().interpolation = InterpolationOf(correction.interpolation());
+    if (!correction.name().empty()) transducers.back().name = correction.name();
   }
   // An estimate starts from what the others have made of the readings.
   std::stable_partition(transducers.begin(), transducers.end(),
@@ -120,7 +128,7 @@ absl::StatusOr<compliance::TransducerChain> LoadCorrections(
   return compliance::TransducerChain::Create(std::move(transducers));
 }
 
-absl::StatusOr<Criteria> Criteria::Load(const ComplianceOptions& asked,
+absl::StatusOr<Criteria> Criteria::Load(const v1::ComplianceOptions& asked,
                                         std::optional<double> start_hz,
                                         std::optional<double> stop_hz,
                                         const compliance::Evidence& set_up,
@@ -129,22 +137,22 @@ absl::StatusOr<Criteria> Criteria::Load(const ComplianceOptions& asked,
     return absl::InvalidArgumentError("the span is not a number; give ‹start› and ‹stop› in hertz");
   }
   Criteria criteria;
-  criteria.options = {start_hz, stop_hz, asked.guard_band_db};
-  if (asked.emission_count > kMostEmissions) {
+  criteria.options = {start_hz, stop_hz, asked.guard_band_db()};
+  if (asked.emission_count() > kMostEmissions) {
     return absl::InvalidArgumentError(absl::StrCat("list at most ", kMostEmissions, " emissions"));
   }
-  if (asked.emission_count > 0) criteria.options.emission_count = asked.emission_count;
-  EMISCAN_ASSIGN_OR_RETURN(criteria.chain, LoadCorrections(asked.corrections));
+  if (asked.emission_count() > 0) criteria.options.emission_count = asked.emission_count();
+  EMISCAN_ASSIGN_OR_RETURN(criteria.chain, LoadCorrections(asked));
   const bool estimates_field =
       std::ranges::any_of(criteria.chain.transducers(), &compliance::Transducer::is_estimate);
-  if (asked.limit && StatesOnlySetUp(*asked.limit)) {
-    criteria.distance_m = asked.limit->parameters.distance_m;
-    criteria.impedance_ohm = asked.limit->parameters.impedance_ohm;
-  } else if (asked.limit) {
+  if (StatesOnlySetUp(asked.limit())) {
+    criteria.distance_m = EMISCAN_GIVEN(asked.limit(), distance_m);
+    criteria.impedance_ohm = EMISCAN_GIVEN(asked.limit(), impedance_ohm);
+  } else if (asked.has_limit()) {
     EMISCAN_ASSIGN_OR_RETURN(
         const dsp::LevelUnit unit,
         estimates_field ? dsp::LevelUnit::kDbuvPerMetre : criteria.chain.OutputUnit(input_unit));
-    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(*asked.limit, set_up, unit));
+    EMISCAN_ASSIGN_OR_RETURN(ChosenLimit chosen, LoadLimit(asked.limit(), set_up, unit));
     EMISCAN_RETURN_IF_ERROR(CheckJudgeable(chosen.limit.unit, chosen.limit, criteria.options));
     criteria.distance_m = chosen.limit.distance_m;
     criteria.impedance_ohm = chosen.limit.impedance_ohm;
@@ -152,8 +160,7 @@ absl::StatusOr<Criteria> Criteria::Load(const ComplianceOptions& asked,
   }
   if (estimates_field) {
     if (!criteria.distance_m) criteria.distance_m = set_up.distance_m.value_or(kUsualDistanceM);
-    EMISCAN_ASSIGN_OR_RETURN(criteria.chain,
-                             LoadCorrections(asked.corrections, criteria.distance_m));
+    EMISCAN_ASSIGN_OR_RETURN(criteria.chain, LoadCorrections(asked, criteria.distance_m));
   }
   if (start_hz || stop_hz) {
     EMISCAN_RETURN_IF_ERROR(criteria.chain.CheckCovers(

@@ -8,7 +8,7 @@
 #include "compliance/judge/combine.h"
 #include "compliance/limits/limit_table.h"
 #include "compliance/readings/transducer.h"
-#include "measure/judging/compliance_options.h"
+#include "emiscan/v1/compliance.pb.h"
 #include "measure/judging/judged_spectrum.h"
 
 namespace emiscan::measure {
@@ -21,16 +21,13 @@ struct ChosenLimit {
 
 /// The distance and the impedance of `set_up` stand in for those that the choice leaves out. The
 /// limit is given in `reading_unit` if its table allows that.
-absl::StatusOr<ChosenLimit> LoadLimit(const LimitChoice& choice,
+absl::StatusOr<ChosenLimit> LoadLimit(const v1::LimitChoice& choice,
                                       const compliance::Evidence& set_up = {},
                                       std::optional<dsp::LevelUnit> reading_unit = std::nullopt);
 
-/// Gives a stored limit the rules that were not stored, if its request names it.
-void RestoreTableRules(const ComplianceOptions& asked, std::optional<compliance::Limit>& stored);
-
 /// `distance_m` is where a cable's field is estimated: 3 m if absent.
 absl::StatusOr<compliance::TransducerChain> LoadCorrections(
-    const std::vector<Correction>& corrections, std::optional<double> distance_m = std::nullopt);
+    const v1::ComplianceOptions& asked, std::optional<double> distance_m = std::nullopt);
 
 struct Criteria {
   std::optional<compliance::Limit> limit;
@@ -44,7 +41,7 @@ struct Criteria {
 
   /// The tables must cover whichever ends of the span the request gives. `input_unit` is that of
   /// the readings before the corrections.
-  static absl::StatusOr<Criteria> Load(const ComplianceOptions& asked,
+  static absl::StatusOr<Criteria> Load(const v1::ComplianceOptions& asked,
                                        std::optional<double> start_hz,
                                        std::optional<double> stop_hz,
                                        const compliance::Evidence& set_up = {},

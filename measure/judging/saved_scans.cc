@@ -45,6 +45,13 @@ std::vector<Observation> SavedScan::Own(Role role) const {
   return own;
 }
 
+void SavedScan::DropBorrowedCurrent() {
+  if (set.observations.front().id != name.id) return;
+  // It comes last, so the places of the others stay.
+  std::erase_if(set.observations,
+                [](const Observation& one) { return one.role == Role::kCurrent; });
+}
+
 std::vector<std::string> SavedScan::Acquisitions(Role role) const {
   compliance::Evidence all;
   for (const Observation& one : Own(role)) all.Add({.acquisitions = one.evidence.acquisitions});

@@ -10,8 +10,6 @@
 
 namespace emiscan::measure {
 
-enum class Rule { kMaximum, kComparison, kProbePair, kProduction, kFinals };
-
 /// What a scan was asked for, as far as its verdict depends on it.
 struct Terms {
   std::optional<double> start_hz = std::nullopt;
@@ -40,6 +38,8 @@ struct SavedScan {
 
   /// Those of a role, or else those that its verdict is about, without what stood beside them.
   std::vector<compliance::Observation> Own(compliance::Role role) const;
+  /// A plan gives a measured voltage the current of its pair. Among other scans it stands alone.
+  void DropBorrowedCurrent();
   /// The fingerprints of their samples.
   std::vector<std::string> Acquisitions(compliance::Role role) const;
 };

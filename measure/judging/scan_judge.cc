@@ -23,7 +23,7 @@ double LongestRunS(const sdr::StreamInfo& info, const ScanSettings& settings, do
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(const ComplianceOptions& options,
+absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(const v1::ComplianceOptions& options,
                                                              bool chooses_detectors,
                                                              ScanSettings& settings) {
   EMISCAN_ASSIGN_OR_RETURN(Criteria criteria,
@@ -41,7 +41,7 @@ absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(const ComplianceOpt
     if (!settings.band) settings.band = limit->BandToForce();
     if (chooses_detectors) settings.detectors.Add(limit->DetectorsToMeasure());
 
-  } else if (options.guard_band_db != 0) {
+  } else if (options.guard_band_db() != 0) {
     return absl::InvalidArgumentError("a guard band needs a limit; add ‹limit›");
   }
   return std::make_unique<ScanJudge>(std::move(criteria));
@@ -109,7 +109,7 @@ std::optional<double> ScanJudge::LongerDwellS(const dsp::Spectrum& spectrum) con
   // A little more than the judge calls near, since the meters have yet to take the last samples.
   const bool is_near = std::abs(worst_db) < compliance::kNearLimitDb + 1;
   // A reading that is far over has failed already.
-  const bool may_pass = limit->table_rules.watches_every_reading && worst_db >= 0;
+  const bool may_pass = limit->rules.watches_every_reading && worst_db >= 0;
   return is_near || may_pass ? std::optional(limit->rules.watch_s) : std::nullopt;
 }
 

@@ -15,27 +15,9 @@
 #include "measure/messages/judgement_messages.h"
 #include "measure/messages/mode_messages.h"
 #include "measure/messages/observation_messages.h"
-#include "measure/messages/option_messages.h"
 
 namespace emiscan::measure {
 namespace {
-
-absl::StatusOr<AssessRequest> RequestOf(const v1::AssessRequest& message) {
-  if (!v1::Assessment::Rule_IsValid(message.rule()))
-    return absl::InvalidArgumentError("this server does not know that rule; update it");
-  const v1::ComplianceOptions& options = message.compliance();
-  AssessRequest request = {
-      .rule = static_cast<Rule>(std::max(message.rule(), v1::Assessment::RULE_MAXIMUM) - 1),
-      .result_ids = {message.result_ids().begin(), message.result_ids().end()},
-      .compliance = FromProto(options),
-      .ambient_id = message.ambient_id()};
-  if (message.has_start_hz()) request.start_hz = message.start_hz();
-  if (message.has_stop_hz()) request.stop_hz = message.stop_hz();
-  if (message.has_current_limit()) request.current_limit = FromProto(message.current_limit());
-  if (options.guard_band_is_given() || options.guard_band_db() != 0)
-    request.guard_band_db = options.guard_band_db();
-  return request;
-}
 
 // The settings that the new result stands for; the rest are those of its first part.
 void ApplyTerms(const Terms& terms, v1::ScanRequest& settings) {
@@ -49,13 +31,13 @@ void ApplyTerms(const Terms& terms, v1::ScanRequest& settings) {
 
 absl::StatusOr<JudgedSpectrum> JudgeAsAsked(const v1::Result& result) {
   EMISCAN_ASSIGN_OR_RETURN(const SavedScan scan, SavedScanOf(result));
-  ComplianceOptions options = FromProto(result.request().scan().compliance());
-  options.corrections.clear();
+  v1::ComplianceOptions options = result.request().scan().compliance();
+  options.clear_corrections();
   // The limit is loaded again where the request names it, since the copy may have been edited too.
   absl::StatusOr<ScanResult> judged =
       JudgeSaved(scan.set, options, scan.terms, {&scan, 1}, scan.current_limit);
-  if (!judged.ok() && options.limit) {
-    options.limit.reset();
+  if (!judged.ok() && options.has_limit()) {
+    options.clear_limit();
     judged = JudgeSaved(scan.set, options, scan.terms, {&scan, 1}, scan.current_limit);
   }
   if (!judged.ok()) return judged.status();
@@ -97,19 +79,16 @@ v1::MeasurementRequest SettingsOf(const v1::Result& prescan) {
 }  // namespace
 
 absl::StatusOr<v1::Result> Assess(const v1::AssessRequest& request, const ResultFinder& find) {
-  EMISCAN_ASSIGN_OR_RETURN(const AssessRequest asked, RequestOf(request));
   v1::Result result;
   v1::ScanRequest& settings = *result.mutable_request()->mutable_scan();
   v1::Measurement& measurement = *result.mutable_measurement();
   const auto find_scan = [&](const std::string& id) -> absl::StatusOr<SavedScan> {
     EMISCAN_ASSIGN_OR_RETURN(const auto stored, find(id));
-    if (id == asked.result_ids.front()) settings = stored->request().scan();
+    if (id == request.result_ids(0)) settings = stored->request().scan();
     if (stored->measurement().simulated()) measurement.set_simulated(true);
-    EMISCAN_ASSIGN_OR_RETURN(SavedScan saved, SavedScanOf(*stored));
-    RestoreTableRules(FromProto(stored->request().scan().compliance()), saved.limit);
-    return saved;
+    return SavedScanOf(*stored);
   };
-  EMISCAN_ASSIGN_OR_RETURN(const Assessment assessment, Assess(asked, find_scan));
+  EMISCAN_ASSIGN_OR_RETURN(const Assessment assessment, Assess(request, find_scan));
   *settings.mutable_compliance() = request.compliance();
   ApplyTerms(assessment.terms, settings);
   result.mutable_request()->set_label(request.label());
@@ -119,7 +98,7 @@ absl::StatusOr<v1::Result> Assess(const v1::AssessRequest& request, const Result
   scan.set_observed_s(assessment.scan.observed_s);
   scan.set_samples(assessment.scan.samples);
   v1::Assessment& details = *scan.mutable_judgement()->mutable_assessment();
-  details.set_rule(static_cast<v1::Assessment::Rule>(static_cast<int>(assessment.rule) + 1));
+  details.set_rule(assessment.rule);
   for (const PartName& name : assessment.parts) {
     v1::Assessment::Part& part = *details.add_parts();
     part.set_id(name.id);
@@ -183,7 +162,12 @@ bool Restate(JudgedSpectrum judged, v1::Result& result) {
     return false;
   }
   const v1::Evidence evidence = result.scan().evidence();
-  judged.spectrum = FromProto(result.scan().spectrum()).value_or(judged.spectrum);
+  const bool is_of_pair =
+      !judged.current.empty() || result.scan().judgement().assessment().has_current();
+  // The voltage of a probe pair is shown as it was lowered. Its observation keeps it as it was
+  // read.
+  if (!is_of_pair || judged.set.observations.front().id != result.measurement().id())
+    judged.spectrum = FromProto(result.scan().spectrum()).value_or(judged.spectrum);
   judged.modes = ModesOf(result.scan().modes()).value_or(judged.modes);
   PutVerdict(judged, result);
   *result.mutable_scan()->mutable_evidence() = evidence;

@@ -219,7 +219,7 @@ absl::StatusOr<ClickResult> ClicksOf(const v1::Result& result) {
   clicks.limit_name = message.limit();
   clicks.guard_band_db = message.guard_band_db();
   if (message.has_limit_rules()) {
-    clicks.limit_rules = FromProto(message.limit_rules());
+    EMISCAN_ASSIGN_OR_RETURN(clicks.limit_rules, FromProto(message.limit_rules()));
   } else if (const v1::LimitChoice& asked = result.request().clicks().compliance().limit();
              asked.has_id()) {
     // Earlier releases kept only the id.
@@ -246,7 +246,22 @@ void ReplaceClicks(const ClickResult& clicks, v1::Result& result) {
   result.MergeFrom(fresh);
 }
 
+void WeighChannels(v1::Result& result) {
+  if (!result.has_clicks()) return;
+  const std::vector<dsp::Caveat> caveats = FromProto(result.caveats());
+  for (v1::ClickChannel& channel : *result.mutable_clicks()->mutable_channels()) {
+    const bool is_spoilt = std::ranges::any_of(caveats, [&](const dsp::Caveat& one) {
+      return one.spoils_measurement() &&
+             (!one.range || one.range->Contains(channel.frequency_hz()));
+    });
+    const v1::Outcome own = channel.working().outcome();
+    channel.set_outcome(is_spoilt && own == v1::OUTCOME_PASS ? v1::OUTCOME_INCONCLUSIVE : own);
+  }
+}
+
 absl::Status JudgeClicksAgain(v1::Result& result) {
+  for (v1::ClickChannel& channel : *result.mutable_clicks()->mutable_channels())
+    channel.clear_outcome();
   EMISCAN_ASSIGN_OR_RETURN(ClickResult clicks, ClicksOf(result));
   v1::Measurement& measurement = *result.mutable_measurement();
   if (clicks.bins && clicks.bins->logs.empty()) {

@@ -22,6 +22,9 @@ absl::StatusOr<ClickResult> ClicksOf(const v1::Result& result);
 
 /// Puts the clicks, their caveats and their verdict in place of those that `result` has.
 void ReplaceClicks(const ClickResult& clicks, v1::Result& result);
+/// Gives each channel its outcome. It is never stored, so that earlier results get it too.
+void WeighChannels(v1::Result& result);
+
 /// For an import, whose verdict may have been edited. A result that is right stays as it is.
 absl::Status JudgeClicksAgain(v1::Result& result);
 

@@ -13,6 +13,10 @@
 #include "emiscan/v1/common.pb.h"
 #include "measure/outcome.h"
 
+/// An optional field of a message.
+#define EMISCAN_GIVEN(message, field) \
+  ((message).has_##field() ? std::optional((message).field()) : std::nullopt)
+
 namespace emiscan::measure {
 
 /// Protobuf refuses a string that is not UTF-8, and text from a file may be anything.

@@ -24,10 +24,51 @@ dsp::FrequencyRange RangeOf(const v1::FrequencyRange& message) {
   return {message.start_hz(), message.stop_hz()};
 }
 
-// The first release kept no rules, and kept the distance and the impedance only in the notes.
-void CompleteOldLimit(compliance::Limit& limit) {
-  if (const auto table = compliance::FindLimitTable(limit.id); table.ok())
+v1::LimitSegment SegmentMessage(const compliance::Segment& segment) {
+  v1::LimitSegment piece;
+  piece.set_line(ToProto(segment.detector));
+  *piece.mutable_range() = ToProto(segment.range);
+  piece.set_start_db(segment.start_db);
+  piece.set_stop_db(segment.stop_db);
+  piece.set_slope(InterpolationMessage(segment.slope));
+  piece.set_band(ToProto(segment.band));
+  piece.set_bandwidth_hz(segment.bandwidth_hz);
+  return piece;
+}
+
+absl::Status Damaged() {
+  return absl::InvalidArgumentError("the result's limit is damaged; judge it again with ‹limit›");
+}
+
+absl::StatusOr<std::vector<compliance::Segment>> SegmentsOf(
+    const google::protobuf::RepeatedPtrField<v1::LimitSegment>& pieces) {
+  std::vector<compliance::Segment> segments;
+  for (const v1::LimitSegment& piece : pieces) {
+    EMISCAN_ASSIGN_OR_RETURN(const dsp::Detector line, FromProto(piece.line()));
+    EMISCAN_ASSIGN_OR_RETURN(const std::optional<dsp::Band> band, FromProto(piece.band()));
+    const dsp::FrequencyRange range = RangeOf(piece.range());
+    if (!band || !(0 < range.start_hz && range.start_hz < range.stop_hz) ||
+        !std::isfinite(range.stop_hz + piece.start_db() + piece.stop_db()) ||
+        std::ranges::count(compliance::kLimitDetectors, line) == 0 ||
+        (piece.bandwidth_hz() != 0 && !dsp::ValidateBandwidth(piece.bandwidth_hz()).ok())) {
+      return Damaged();
+    }
+    segments.push_back({line, range, piece.start_db(), piece.stop_db(),
+                        InterpolationOf(piece.slope()), *band, piece.bandwidth_hz()});
+  }
+  return segments;
+}
+
+// Version 0.1.0 kept few rules or none. Its first release kept the distance and the impedance only
+// in the notes.
+void CompleteReleasedLimit(bool has_rules, compliance::Limit& limit) {
+  const auto table = compliance::FindLimitTable(limit.id);
+  if (table.ok() && (!has_rules || (*table)->heading.title == limit.title)) {
     limit.rules = (*table)->heading.rules;
+    // It depends on a parameter, which only the request has.
+    limit.rules.premise.clear();
+  }
+  if (has_rules) return;
   for (const std::string& note : limit.notes) {
     for (const auto& [words, fact] : {std::pair("Measuring distance ", &limit.distance_m),
                                       std::pair("Port impedance ", &limit.impedance_ohm)}) {
@@ -52,13 +93,37 @@ v1::LimitRules ToProto(const compliance::Rules& rules) {
   message.set_allows_clicks(rules.allows_clicks);
   message.set_click_rules(rules.click_rules);
   message.set_free_space(rules.is_free_space);
+  message.set_complete(true);
+  for (const dsp::Detector line : rules.either) message.add_either(ToProto(line));
+  for (const compliance::Segment& one : rules.leeways) *message.add_leeways() = SegmentMessage(one);
+  message.set_detector_unknown(rules.is_detector_unknown);
+  message.set_watches_every_reading(rules.watches_every_reading);
+  message.set_network(static_cast<v1::LimitRules::Network>(rules.network));
+  message.set_premise(ValidUtf8(rules.premise));
   return message;
 }
 
-compliance::Rules FromProto(const v1::LimitRules& message) {
-  return {message.ambient_margin_db(), message.watch_s(),   message.drift_db(),
-          message.isolated_run_s(),    message.for_mains(), message.allows_clicks(),
-          message.click_rules(),       message.free_space()};
+absl::StatusOr<compliance::Rules> FromProto(const v1::LimitRules& message) {
+  compliance::Rules rules = {.ambient_margin_db = message.ambient_margin_db(),
+                             .watch_s = message.watch_s(),
+                             .drift_db = message.drift_db(),
+                             .isolated_run_s = message.isolated_run_s(),
+                             .is_for_mains = message.for_mains(),
+                             .allows_clicks = message.allows_clicks(),
+                             .click_rules = message.click_rules(),
+                             .is_free_space = message.free_space(),
+                             .is_detector_unknown = message.detector_unknown(),
+                             .watches_every_reading = message.watches_every_reading(),
+                             .network = static_cast<compliance::Network>(message.network()),
+                             .premise = message.premise()};
+  if (message.either_size() > 2 || !v1::LimitRules::Network_IsValid(message.network()))
+    return Damaged();
+  for (const int line : message.either()) {
+    EMISCAN_ASSIGN_OR_RETURN(rules.either.emplace_back(),
+                             FromProto(static_cast<v1::Detector>(line)));
+  }
+  EMISCAN_ASSIGN_OR_RETURN(rules.leeways, SegmentsOf(message.leeways()));
+  return rules;
 }
 
 v1::Limit ToProto(const compliance::Limit& limit) {
@@ -67,16 +132,8 @@ v1::Limit ToProto(const compliance::Limit& limit) {
   message.set_title(ValidUtf8(limit.title));
   message.set_source(ValidUtf8(limit.source));
   message.set_unit(ToProto(limit.unit));
-  for (const compliance::Segment& segment : limit.segments) {
-    v1::LimitSegment& piece = *message.add_segments();
-    piece.set_line(ToProto(segment.detector));
-    *piece.mutable_range() = ToProto(segment.range);
-    piece.set_start_db(segment.start_db);
-    piece.set_stop_db(segment.stop_db);
-    piece.set_slope(InterpolationMessage(segment.slope));
-    piece.set_band(ToProto(segment.band));
-    piece.set_bandwidth_hz(segment.bandwidth_hz);
-  }
+  for (const compliance::Segment& one : limit.segments)
+    *message.add_segments() = SegmentMessage(one);
   for (const std::string& note : limit.notes) message.add_notes(ValidUtf8(note));
   message.set_ignores_isolated_excess(limit.ignores_isolated_excess);
   message.set_basis(ValidUtf8(limit.basis));
@@ -95,8 +152,6 @@ v1::Limit ToProto(const compliance::Limit& limit) {
 }
 
 absl::StatusOr<compliance::Limit> FromProto(const v1::Limit& message) {
-  const absl::Status damaged =
-      absl::InvalidArgumentError("the result's limit is damaged; judge it again with ‹limit›");
   compliance::Limit limit = {.id = message.id(),
                              .title = message.title(),
                              .source = message.source(),
@@ -104,36 +159,17 @@ absl::StatusOr<compliance::Limit> FromProto(const v1::Limit& message) {
                              .notes = {message.notes().begin(), message.notes().end()},
                              .ignores_isolated_excess = message.ignores_isolated_excess()};
   EMISCAN_ASSIGN_OR_RETURN(limit.unit, FromProto(message.unit()));
-  for (const v1::LimitSegment& piece : message.segments()) {
-    EMISCAN_ASSIGN_OR_RETURN(const dsp::Detector line, FromProto(piece.line()));
-    EMISCAN_ASSIGN_OR_RETURN(const std::optional<dsp::Band> band, FromProto(piece.band()));
-    const dsp::FrequencyRange range = RangeOf(piece.range());
-    if (!band || !(0 < range.start_hz && range.start_hz < range.stop_hz) ||
-        !std::isfinite(range.stop_hz + piece.start_db() + piece.stop_db()) ||
-        std::ranges::count(compliance::kLimitDetectors, line) == 0 ||
-        (piece.bandwidth_hz() != 0 && !dsp::ValidateBandwidth(piece.bandwidth_hz()).ok())) {
-      return damaged;
-    }
-    limit.segments.push_back({line, range, piece.start_db(), piece.stop_db(),
-                              InterpolationOf(piece.slope()), *band, piece.bandwidth_hz()});
-  }
+  EMISCAN_ASSIGN_OR_RETURN(limit.segments, SegmentsOf(message.segments()));
   if (limit.segments.empty() ||
       std::cmp_greater(message.exempt_size(), compliance::kMostExemptBands))
-    return damaged;
+    return Damaged();
   limit.basis = message.basis();
   limit.conditions.assign(message.conditions().begin(), message.conditions().end());
   for (const v1::FrequencyRange& range : message.exempt()) limit.exempt.push_back(RangeOf(range));
   if (message.has_rules()) {
-    limit.rules = FromProto(message.rules());
-  } else {
-    CompleteOldLimit(limit);
+    EMISCAN_ASSIGN_OR_RETURN(limit.rules, FromProto(message.rules()));
   }
-  if (const auto table = compliance::FindLimitTable(limit.id);
-      table.ok() && (*table)->heading.title == limit.title) {
-    limit.table_rules = (*table)->heading.table_rules;
-    // It depends on a parameter, which only the request has.
-    limit.table_rules.premise.clear();
-  }
+  if (!message.rules().complete()) CompleteReleasedLimit(message.has_rules(), limit);
   if (message.has_distance_m()) limit.distance_m = message.distance_m();
   if (message.has_impedance_ohm()) limit.impedance_ohm = message.impedance_ohm();
   for (const v1::Oscillator& oscillator : message.oscillators()) {

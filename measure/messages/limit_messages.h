@@ -14,10 +14,11 @@ google::protobuf::RepeatedPtrField<v1::AppliedCorrection> ToProto(
     const std::vector<compliance::AppliedCorrection>& corrections);
 
 compliance::Interpolation InterpolationOf(v1::Interpolation message);
-compliance::Rules FromProto(const v1::LimitRules& message);
+
 std::vector<compliance::AppliedCorrection> FromProto(
     const google::protobuf::RepeatedPtrField<v1::AppliedCorrection>& messages);
-/// It checks what it reads, since a result may have been imported.
+/// These check what they read, since a result may have been imported.
+absl::StatusOr<compliance::Rules> FromProto(const v1::LimitRules& message);
 absl::StatusOr<compliance::Limit> FromProto(const v1::Limit& message);
 
 }  // namespace emiscan::measure

@@ -6,7 +6,6 @@
 #include "compliance/judge/coverage.h"
 #include "emiscan/v1/measurement.pb.h"
 #include "measure/messages/conversions.h"
-#include "measure/messages/option_messages.h"
 
 namespace emiscan::measure::plan {
 namespace {
@@ -15,14 +14,14 @@ using compliance::Limit;
 
 /// What an attempt was to be judged by.
 struct Then {
-  ComplianceOptions options;
+  v1::ComplianceOptions options;
   Limit limit;
 };
 
 std::optional<Then> CriteriaOf(const v1::Result& result) {
   const v1::MeasurementRequest& request = result.request();
-  ComplianceOptions options = measure::FromProto(
-      request.has_clicks() ? request.clicks().compliance() : request.scan().compliance());
+  v1::ComplianceOptions options =
+      request.has_clicks() ? request.clicks().compliance() : request.scan().compliance();
   absl::StatusOr<Criteria> criteria = Criteria::Load(options, std::nullopt, std::nullopt);
   if (!criteria.ok() || !criteria->limit) return std::nullopt;
   return Then{std::move(options), *std::move(criteria->limit)};
@@ -31,25 +30,30 @@ std::optional<Then> CriteriaOf(const v1::Result& result) {
 // Version 0.1.0 stored only the whole fingerprint. If the set-up is the same, the step gets that
 // one back when it is given the criteria of the stored request.
 bool HasFingerprintUnder(const Then& then, const Step& step, const std::string& fingerprint) {
-  const LimitChoice choice = then.options.limit.value_or(LimitChoice());
-  const compliance::LimitParameters& given = choice.parameters;
-  Settings settings = WithoutCriteria(step.method.settings);
-  for (const auto& [name, number] : {std::pair{"rated-power", given.rated_power_w},
-                                     {"supply-voltage", given.supply_v},
-                                     {"reflector-gain", given.reflector_gain_db},
-                                     {"highest-internal", given.highest_internal_hz}}) {
+  const v1::LimitChoice& given = then.options.limit();
+  Settings settings = step.method.settings;
+  settings.DropIf([](const v1::Setting& key) {
+    return key.is_criterion() && key.topic() != v1::Setting::TOPIC_CLICKS;
+  });
+  for (const auto& [name, number] :
+       {std::pair{"rated-power", EMISCAN_GIVEN(given, rated_power_w)},
+        {"supply-voltage", EMISCAN_GIVEN(given, supply_v)},
+        {"reflector-gain", EMISCAN_GIVEN(given, reflector_gain_db)},
+        {"highest-internal", EMISCAN_GIVEN(given, highest_internal_hz)}}) {
     if (number) settings.by_name[name] = {{*number}};
   }
-  if (!given.oscillators_hz.empty()) settings.by_name["oscillator"] = {given.oscillators_hz};
-  if (given.oscillator_width_hz != 0)
-    settings.by_name["oscillator-width"] = {{given.oscillator_width_hz}};
-  if (!given.bands.empty()) settings.by_name["limit-bands"] = {{}, given.bands};
-  if (!choice.set.empty()) settings.by_name["limit-set"] = {{}, {choice.set}};
-  const std::string limit = choice.id.value_or(compliance::FingerprintOf(then.limit));
+  if (!given.oscillator_hz().empty())
+    settings.by_name["oscillator"] = {{given.oscillator_hz().begin(), given.oscillator_hz().end()}};
+  if (given.oscillator_width_hz() != 0)
+    settings.by_name["oscillator-width"] = {{given.oscillator_width_hz()}};
+  if (!given.bands().empty())
+    settings.by_name["limit-bands"] = {{}, {given.bands().begin(), given.bands().end()}};
+  if (!given.set().empty()) settings.by_name["limit-set"] = {{}, {given.set()}};
+  const std::string limit = given.has_id() ? given.id() : compliance::FingerprintOf(then.limit);
   // The request does not tell a guard band of zero from none.
-  if (then.options.guard_band_db == 0 && FingerprintWith(step, limit, settings) == fingerprint)
+  if (then.options.guard_band_db() == 0 && FingerprintWith(step, limit, settings) == fingerprint)
     return true;
-  settings.by_name["guard-band"] = {{then.options.guard_band_db}};
+  settings.by_name["guard-band"] = {{then.options.guard_band_db()}};
   return FingerprintWith(step, limit, settings) == fingerprint;
 }
 

@@ -81,7 +81,7 @@ bool CoverWhole(const std::vector<const PortSteps*>& ports, const std::string& l
 // A delta network has two voltages, and each has a limit and a port of its own.
 void NameOtherVoltage(const std::vector<PortStatus>& ports, PortStatus& port) {
   const Limit& limit = LimitOf(*port.planned);
-  const std::string& other_id = limit.table_rules.continued_in;
+  const std::string& other_id = limit.rules.continued_in;
   if (limit.rules.network_voltage.empty() || other_id.empty() ||
       std::ranges::any_of(
           ports, [&](const PortStatus& other) { return LimitOf(*other.planned).id == other_id; }))
@@ -136,7 +136,7 @@ void DropConditionsMetElsewhere(std::vector<PortStatus>& ports) {
     NameOtherVoltage(ports, port);
     const std::vector<const PortSteps*> partners = PartnersOf(*port.planned, ports);
     DropRestOfLimit(partners, port);
-    const compliance::TableRules& rules = LimitOf(*port.planned).table_rules;
+    const compliance::Rules& rules = LimitOf(*port.planned).rules;
     if (CoverWhole(partners, rules.continued_in))
       std::erase(port.tally.conditions, rules.condition_of_rest);
   }

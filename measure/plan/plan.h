@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "measure/judging/compliance_options.h"
+#include "emiscan/v1/compliance.pb.h"
 #include "measure/plan/settings.h"
 
 namespace emiscan::measure::plan {
@@ -26,11 +26,11 @@ struct Product {
 struct Accessory {
   size_t line = 0;
   std::string name;
-  AccessoryKind kind = AccessoryKind::kCable;
+  v1::Correction::Accessory kind = v1::Correction::ACCESSORY_CABLE;
   /// Either a table or a constant.
   std::string file, units;
   std::optional<double> constant_db;
-  std::optional<compliance::Interpolation> interpolation;
+  v1::Interpolation interpolation = v1::INTERPOLATION_UNSPECIFIED;
   std::string model, serial, calibrated;
 };
 

@@ -82,14 +82,8 @@ PlanRun::PlanRun(const Plan& plan, std::string plan_id, const std::vector<PortSt
       records_(records),
       make_request_(std::move(make_request)) {}
 
-const PortSteps& PlanRun::PortOf(const std::string& name) const {
-  const auto found = std::ranges::find_if(
-      ports_, [&](const PortSteps& one) { return name.starts_with(one.port->name + "/"); });
-  return found == ports_.end() ? ports_.front() : *found;
-}
-
 absl::StatusOr<Step> PlanRun::FindStep(const std::string& name) const {
-  const PortSteps& port = PortOf(name);
+  const PortSteps& port = PortOf(ports_, name);
   const auto planned = std::ranges::find(port.steps, name, &Step::name);
   if (planned != port.steps.end()) return *planned;
   for (StepStatus& one : JudgePort(plan_, port, records_).steps) {
@@ -105,7 +99,7 @@ absl::StatusOr<v1::PreparedStep> PlanRun::Describe(const Step& step, bool needs_
   if (needs_source && step.method.source.empty()) {
     return plan_.Error(step.method.line, step.name + " has no source; add one to its port");
   }
-  const PortSteps& port = PortOf(step.name);
+  const PortSteps& port = PortOf(ports_, step.name);
   const Preparation preparation = PreparationOf(plan_, port, step);
   v1::PreparedStep prepared;
   prepared.mutable_instructions()->Add(preparation.instructions.begin(),
@@ -208,7 +202,7 @@ absl::Status PlanRun::Offer(Step step, const v1::RunPlanRequest& request,
 }
 
 std::string PlanRun::Report(const v1::Measurement& measured) const {
-  const std::vector<Step>& steps = PortOf(measured.plan().step()).steps;
+  const std::vector<Step>& steps = PortOf(ports_, measured.plan().step()).steps;
   const auto step = std::ranges::find(steps, measured.plan().step(), &Step::name);
   // With the product off, a margin says nothing of it.
   const bool is_ambient = step != steps.end() && step->kind == Step::Kind::kAmbient;

@@ -36,7 +36,6 @@ class PlanRun {
                                               const v1::Measurement* measured);
 
  private:
-  const PortSteps& PortOf(const std::string& name) const;
   absl::StatusOr<Step> FindStep(const std::string& name) const;
   absl::StatusOr<v1::PreparedStep> Describe(const Step& step, bool needs_source) const;
   std::vector<Step> StepsOfStage(size_t stage, const v1::RunPlanRequest& request,

@@ -230,23 +230,22 @@ class PortJudge {
     return absl::OkStatus();
   }
 
+  void AwaitCurrent(const Step& voltage, compliance::Judgement& judgement) const {
+    if (judgement.verdict == compliance::Verdict::kFail && CurrentOf(port_, voltage) == nullptr &&
+        judgement.worst && judgement.worst->margin_db() >= -kMostAllowanceDb)
+      Conclude({{&found::kCurrentPending, {}, {port_.current->planned->port->name}}}, 0, judgement);
+  }
+
   absl::Status JudgeScan(const std::vector<StepStatus*>& together,
                          const std::vector<dsp::Caveat>& caveats) {
     StepStatus& one = *together.front();
-    EMISCAN_ASSIGN_OR_RETURN(const JudgedSpectrum judged,
-                             JudgeSteps(port_, {&one}, records_, caveats));
+    EMISCAN_ASSIGN_OR_RETURN(JudgedSpectrum judged, JudgeSteps(port_, {&one}, records_, caveats));
+    if (port_.current) AwaitCurrent(one.step, judged.judgement);
     one.findings = judged.judgement.findings;
     if (judged.judgement.worst) one.margin_db = judged.judgement.worst->margin_db();
     for (const compliance::Observation* ambient : judged.set.WithRole(compliance::Role::kAmbient))
       has_silent_step_ |=
           one.step.kind == Kind::kScan && !StandsOut(judged.spectrum, ambient->spectrum);
-    if (port_.current) {
-      if (judged.outcome() == Outcome::kFail && CurrentOf(port_, one.step) == nullptr &&
-          one.margin_db >= -kMostAllowanceDb)
-        one.findings = {{&found::kCurrentPending, {}, {port_.current->planned->port->name}}};
-      // The saved result is of the voltage alone, and keeps its own verdict.
-      return absl::OkStatus();
-    }
     for (const StepStatus* member : together) {
       if (listener_.on_scan) listener_.on_scan(*member, one.step, judged);
     }

@@ -55,14 +55,15 @@ Accessory ReadAccessory(TableReader& table, const std::vector<Accessory>& earlie
   accessory.name = UniqueName(table, earlier, "limiter");
   table.Require("kind", "kind = \"limiter\"");
   const std::string kinds = absl::StrJoin(kAccessoryNames, ",", absl::StreamFormatter());
-  accessory.kind = static_cast<AccessoryKind>(table.Choice("kind", kinds).value_or(0));
+  accessory.kind =
+      static_cast<v1::Correction::Accessory>(table.Choice("kind", kinds).value_or(0) + 1);
   accessory.file = table.Text("file");
   accessory.units = table.Text("units");
   accessory.constant_db = table.Number("db", "dB");
   if (accessory.file.empty() != accessory.constant_db.has_value())
     table.Refuse("db", "an accessory needs either a file or a db; give one, such as db = 10");
   if (const std::optional<size_t> axis = table.Choice("interpolation", "log,linear"))
-    accessory.interpolation = static_cast<compliance::Interpolation>(*axis);
+    accessory.interpolation = static_cast<v1::Interpolation>(*axis + 1);
   accessory.model = table.Text("model");
   accessory.serial = table.Text("serial");
   accessory.calibrated = table.Text("calibrated");
@@ -76,15 +77,6 @@ Method ReadMethod(TableReader& table, std::vector<v1::Setting::Topic> topics) {
   if (method.command.size() == 1 && absl::StrContains(method.command.front(), " ") &&
       !absl::StrContains(method.command.front(), "/")) {
     table.Refuse("command", "no shell splits it; list its words, as in [\"turn\", \"{azimuth}\"]");
-  }
-  return method;
-}
-
-Method ReadClicks(TableReader& table) {
-  Method method = ReadMethod(table, {v1::Setting::TOPIC_CLICKS});
-  for (const auto& [name, value] : method.settings.by_name) {
-    if (!settings::IsFor(KeyNamed(name), "clicks") && method.settings.Number(name) != 0)
-      table.Refuse(name, "it is for scans, and not for a click test; leave it out");
   }
   return method;
 }
@@ -159,8 +151,9 @@ Port ReadPort(TableReader& table, const Plan& plan) {
   if (!(port.uncertainty_db.value_or(1) > 0 && port.uncertainty_db.value_or(1) < 100))
     table.Refuse("uncertainty", "give a positive number of dB");
   port.method = ReadMethod(table, {v1::Setting::TOPIC_SCAN, v1::Setting::TOPIC_LIMIT});
-  table.Table("clicks", "[port.clicks]",
-              [&](TableReader& clicks) { port.clicks = ReadClicks(clicks); });
+  table.Table("clicks", "[port.clicks]", [&](TableReader& clicks) {
+    port.clicks = ReadMethod(clicks, {v1::Setting::TOPIC_CLICKS});
+  });
   table.NamedTables("step", "[port.step.NAME]", [&](const std::string& name, TableReader& step) {
     port.steps[name] = ReadMethod(step, {v1::Setting::TOPIC_CLICKS});
   });

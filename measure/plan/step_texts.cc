@@ -53,7 +53,9 @@ std::string Connection(const PortSteps& port) {
 
 bool HasLisn(const PortSteps& port, const Step& step) {
   return step.limit->rules.is_for_mains ||
-         std::ranges::count(port.corrections, AccessoryKind::kLisn, &Correction::accessory) > 0;
+         std::ranges::any_of(port.accessories, [](const Accessory* one) {
+           return one->kind == v1::Correction::ACCESSORY_LISN;
+         });
 }
 
 }  // namespace
@@ -153,8 +155,14 @@ Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& s
   } else if (!RecordingOf(step).empty())
     made.instructions.push_back(absl::StrCat("Have the record saved as ", SourceOf(step), "."));
   made.set_up = absl::StrJoin(by_hand, " ");
-  if (step.kind == Step::Kind::kClicks)
+  if (step.kind == Step::Kind::kClicks && port.port->clicks) {
     made.instructions.emplace_back("Let it run and switch as in normal use until the test ends.");
+    for (const auto& [name, value] : port.port->clicks->settings.by_name) {
+      if (!settings::IsFor(KeyNamed(name), "clicks"))
+        made.instructions.push_back(
+            absl::StrCat("`", name, "` is for scans, and has no effect here."));
+    }
+  }
   if (step.kind == Step::Kind::kFinal)
     made.instructions.push_back("The finals cover " + compliance::FormatRanges(step.windows) + ".");
   if (HasLisn(port, step)) {

@@ -4,6 +4,8 @@
 
 #include "base/status.h"
 #include "measure/judging/set_builder.h"
+#include "measure/messages/click_messages.h"
+#include "measure/plan/step_options.h"
 
 namespace emiscan::measure::plan {
 namespace {
@@ -57,8 +59,8 @@ absl::StatusOr<JudgedSpectrum> JudgeTogether(const PortStatus& port,
   const Settings& settings = first.method.settings;
   const Terms terms = {settings.Number("start"), settings.Number("stop"),
                        settings.Number("guard-band").value_or(0)};
-  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, JudgeSaved(std::move(set), first.judging, terms, {},
-                                                         std::move(current_limit)));
+  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, JudgeSaved(std::move(set), CriteriaOf(first), terms,
+                                                         {}, std::move(current_limit)));
   return std::move(result.judged);
 }
 
@@ -101,10 +103,11 @@ absl::StatusOr<ClickResult> JudgeClickStep(const StepStatus& step, const Records
   EMISCAN_ASSIGN_OR_RETURN(ClickResult clicks, records.find_clicks(step.attempts.front().id));
   const Settings& settings = step.step.method.settings;
   clicks.guard_band_db = settings.Number("guard-band").value_or(0);
-  clicks.rules.switchings.reset();
-  if (const std::optional<double> count = settings.Number("switchings"))
-    clicks.rules.switchings = static_cast<int>(std::min(*count, 1e9));
-  EMISCAN_ASSIGN_OR_RETURN(clicks.rules, ResolveRules(clicks.rules));
+  EMISCAN_ASSIGN_OR_RETURN(compliance::ClickRules rules, RulesOf(ClickRulesOf(step.step)));
+  // These two decided what was measured.
+  rules.standard = clicks.rules.standard;
+  rules.highest_hz = clicks.rules.highest_hz;
+  EMISCAN_ASSIGN_OR_RETURN(clicks.rules, ResolveRules(rules));
   clicks.caveats.insert(clicks.caveats.end(), caveats.begin(), caveats.end());
   EMISCAN_RETURN_IF_ERROR(JudgeClickResult(clicks));
   return clicks;

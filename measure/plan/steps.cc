@@ -11,6 +11,7 @@
 #include "base/status.h"
 #include "measure/plan/instrument_steps.h"
 #include "measure/plan/joined_ports.h"
+#include "measure/plan/step_options.h"
 #include "measure/plan/step_texts.h"
 #include "sdr/radio/calibration_table.h"
 
@@ -20,43 +21,6 @@ namespace {
 constexpr size_t kMostSteps = 2000;
 /// Where a click test of all frequencies also judges continuous disturbance.
 constexpr dsp::FrequencyRange kClickTestSpan = {148.5e3, 30e6};
-
-absl::StatusOr<compliance::TableFile> FindTable(const Files& files, const std::string& name,
-                                                const std::string& units) {
-  const auto found = files.find(name);
-  if (found == files.end())
-    return absl::NotFoundError(
-        absl::StrCat("cannot read ", name, "; give its path from the plan's folder"));
-  return compliance::TableFile{name.substr(name.rfind('/') + 1), found->second, units};
-}
-
-absl::StatusOr<Correction> CorrectionOf(const Accessory& accessory, const Files& files) {
-  Correction correction = {.kind = Correction::Kind::kConstant,
-                           .constant_db = accessory.constant_db.value_or(0),
-                           .interpolation = accessory.interpolation,
-                           .accessory = accessory.kind,
-                           .name = accessory.name};
-  if (!accessory.file.empty()) {
-    correction.kind = Correction::Kind::kFactor;
-    EMISCAN_ASSIGN_OR_RETURN(correction.file, FindTable(files, accessory.file, accessory.units));
-  }
-  EMISCAN_RETURN_IF_ERROR(LoadCorrections({correction}).status());
-  return correction;
-}
-
-compliance::LimitParameters ParametersOf(const Settings& settings) {
-  compliance::LimitParameters parameters;
-  parameters.distance_m = settings.Number("distance");
-  parameters.impedance_ohm = settings.Number("impedance");
-  parameters.rated_power_w = settings.Number("rated-power");
-  parameters.highest_internal_hz = settings.Number("highest-internal");
-  parameters.oscillators_hz = settings.Numbers("oscillator");
-  parameters.oscillator_width_hz = settings.Number("oscillator-width").value_or(0);
-  parameters.bands = settings.Texts("limit-bands");
-  parameters.supply_v = settings.Number("supply-voltage");
-  parameters.reflector_gain_db = settings.Number("reflector-gain");
-  return parameters;
-}
 
 std::string Exactly(const std::vector<double>& numbers) {
   return absl::StrJoin(numbers, ",", [](std::string* text, double number) {
@@ -124,13 +88,16 @@ class PortPlanner {
   }
 
   absl::Status LoadChain() {
+    v1::ComplianceOptions all;
     for (const std::string& name : port_.chain) {
       const Accessory& accessory = *std::ranges::find(plan_.accessories, name, &Accessory::name);
-      const absl::StatusOr<Correction> correction = CorrectionOf(accessory, files_);
-      EMISCAN_RETURN_IF_ERROR(plan_.Explain(accessory.line, correction.status()));
-      made_.corrections.push_back(*correction);
+      v1::ComplianceOptions own;
+      EMISCAN_RETURN_IF_ERROR(plan_.Explain(accessory.line, AddCorrection(accessory, files_, own)));
+      EMISCAN_RETURN_IF_ERROR(plan_.Explain(accessory.line, LoadCorrections(own).status()));
+      all.MergeFrom(own);
+      made_.accessories.push_back(&accessory);
     }
-    absl::StatusOr<compliance::TransducerChain> chain = LoadCorrections(made_.corrections);
+    absl::StatusOr<compliance::TransducerChain> chain = LoadCorrections(all);
     EMISCAN_RETURN_IF_ERROR(plan_.Explain(port_.method.line, chain.status()));
     made_.chain = *std::move(chain);
     // By their numbers, since version control may change a table's line ends.
@@ -159,22 +126,17 @@ class PortPlanner {
 
   absl::Status LoadLimitOf(Step& step) const {
     const Settings& settings = step.method.settings;
-    LimitChoice choice = {.set = settings.Text("limit-set"), .parameters = ParametersOf(settings)};
     if (port_.limit_is_file()) {
-      EMISCAN_ASSIGN_OR_RETURN(choice.file, FindTable(files_, port_.limit, port_.limit_units));
+      EMISCAN_ASSIGN_OR_RETURN(step.limit_file, FindTable(files_, port_.limit, port_.limit_units));
     } else {
-      choice.id = port_.limit;
+      step.limit_id = port_.limit;
     }
-    step.judging = {choice,
-                    {},
-                    settings.Number("guard-band").value_or(0),
-                    static_cast<size_t>(settings.Number("emissions").value_or(0))};
     EMISCAN_ASSIGN_OR_RETURN(const dsp::LevelUnit unit,
                              made_.chain.OutputUnit(dsp::LevelUnit::kDbuv));
     const std::optional<double> start_hz = settings.Number("start");
     const std::optional<double> stop_hz = settings.Number("stop");
     EMISCAN_ASSIGN_OR_RETURN(const Criteria criteria,
-                             Criteria::Load(step.judging, start_hz, stop_hz, {}, unit));
+                             Criteria::Load(CriteriaOf(step), start_hz, stop_hz, {}, unit));
     step.limit = std::make_shared<compliance::Limit>(criteria.limit.value_or(compliance::Limit()));
     // A recording may be calibrated in the limit's unit.
     if (unit != dsp::LevelUnit::kDbuv || KindOfSource(step.method.source) != SourceKind::kRecording)
@@ -274,19 +236,19 @@ class PortPlanner {
     if (!table.ok()) return absl::OkStatus();
     for (const std::string& name : table->includes) {
       const bool is_listed = std::ranges::count(plan_.accessories, name, &Accessory::name) > 0;
-      for (const Correction& link : made_.corrections) {
-        if (link.name == name) {
+      for (const Accessory* link : made_.accessories) {
+        if (link->name == name) {
           return absl::InvalidArgumentError(
               absl::StrFormat("the calibration includes '%s', which the chain would count twice; "
                               "take it out of the chain",
                               name));
         }
         // An amplifier that is counted twice lowers every level, so a doubt is enough.
-        if (!is_listed && link.accessory == AccessoryKind::kAmplifier) {
+        if (!is_listed && link->kind == v1::Correction::ACCESSORY_AMPLIFIER) {
           return absl::InvalidArgumentError(absl::StrFormat(
               "the calibration includes '%s', which may be the chain's '%s'; take that out of the "
               "chain, or list '%s' as an [[accessory]] of its own",
-              name, link.name, name));
+              name, link->name, name));
         }
       }
     }
@@ -350,10 +312,7 @@ std::string FingerprintWith(const Step& step, const std::string& limit, const Se
 }
 
 Settings WithoutCriteria(Settings settings) {
-  // A click step is judged by the rules that it was run with.
-  settings.DropIf([](const v1::Setting& key) {
-    return key.is_criterion() && key.topic() != v1::Setting::TOPIC_CLICKS;
-  });
+  settings.DropIf([](const v1::Setting& key) { return key.is_criterion(); });
   return settings;
 }
 
@@ -368,6 +327,12 @@ absl::Status CheckAtLine(const Plan& plan, size_t line, const Step& step,
       return plan.Explain(own_line, status);
   }
   return plan.Explain(line, status);
+}
+
+const PortSteps& PortOf(const std::vector<PortSteps>& ports, const std::string& name) {
+  const auto found = std::ranges::find_if(
+      ports, [&](const PortSteps& one) { return name.starts_with(one.port->name + "/"); });
+  return found == ports.end() ? ports.front() : *found;
 }
 
 std::string Step::Group() const {

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "compliance/readings/transducer.h"
+#include "compliance/tables/table_file.h"
 #include "measure/judging/criteria.h"
 #include "measure/plan/plan.h"
 #include "measure/plan/variations.h"
@@ -31,8 +33,9 @@ struct Step {
   /// The source was named for this step alone.
   bool has_own_source = false;
 
-  /// The limit with its parameters, and the guard band. The chain is the port's.
-  ComplianceOptions judging = {};
+  /// The limit's id, or else its file.
+  std::string limit_id = {};
+  std::optional<compliance::TableFile> limit_file = std::nullopt;
   std::shared_ptr<const compliance::Limit> limit = nullptr;
   /// Of a final.
   compliance::Ranges windows = {};
@@ -60,7 +63,8 @@ struct Step {
 
 struct PortSteps {
   const Port* port = nullptr;
-  std::vector<Correction> corrections;
+  /// Those of its chain.
+  std::vector<const Accessory*> accessories;
   compliance::TransducerChain chain;
   /// Without the finals, which follow from the results of these.
   std::vector<Step> steps;
@@ -77,6 +81,9 @@ absl::Status CheckAtLine(const Plan& plan, size_t line, const Step& step,
 
 /// The plan and the files must outlive the result. An error names a line of the plan.
 absl::StatusOr<std::vector<PortSteps>> ListSteps(const Plan& plan, const Files& files);
+
+/// That of a step, by the beginning of its name. The first if there is none.
+const PortSteps& PortOf(const std::vector<PortSteps>& ports, const std::string& name);
 
 /// The fingerprint that a step would have with another limit and other settings. `limit` is an id,
 /// or the fingerprint of a file's. Results are stored with it, so it must stay as it is.

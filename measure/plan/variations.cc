@@ -17,7 +17,7 @@ constexpr double kLowestPolarisedHz = 30e6;
 constexpr double kLeastSearchedDistanceM = 3;
 constexpr double kLastClampPositionM = 5.1;
 
-bool Uses(const Plan& plan, const Port& port, AccessoryKind kind) {
+bool Uses(const Plan& plan, const Port& port, v1::Correction::Accessory kind) {
   return std::ranges::any_of(plan.accessories, [&](const Accessory& accessory) {
     return accessory.kind == kind && std::ranges::count(port.chain, accessory.name) > 0;
   });
@@ -174,7 +174,7 @@ Variations VariationsOf(const Plan& plan, const Port& port, const compliance::Li
     if (std::ranges::count(heights_m, height_m) == 0) heights_m.push_back(height_m);
   }
   std::vector<double> positions_m = port.positions_m;
-  if (positions_m.empty() && Uses(plan, port, AccessoryKind::kClamp))
+  if (positions_m.empty() && Uses(plan, port, v1::Correction::ACCESSORY_CLAMP))
     positions_m = ClampPositionsM(HighestHz(port, limit));
   Names channels;
   for (const Channel& channel : port.channels) channels.push_back(channel.name);

@@ -11,7 +11,6 @@
 #include "measure/input/sources.h"
 #include "measure/judging/criteria.h"
 #include "measure/messages/conversions.h"
-#include "measure/messages/option_messages.h"
 #include "sdr/files/waveforms/line_modes.h"
 
 namespace emiscan::measure {
@@ -59,9 +58,9 @@ compliance::Observation LineOf(const std::string& column, const ScanResult& scan
 
 absl::StatusOr<JudgedSpectrum> JudgeAsAsked(const v1::ScanRequest& scan,
                                             compliance::ObservationSet set) {
-  EMISCAN_ASSIGN_OR_RETURN(
-      Criteria criteria, Criteria::Load(FromProto(scan.compliance()), EMISCAN_GIVEN(scan, start_hz),
-                                        EMISCAN_GIVEN(scan, stop_hz)));
+  EMISCAN_ASSIGN_OR_RETURN(Criteria criteria,
+                           Criteria::Load(scan.compliance(), EMISCAN_GIVEN(scan, start_hz),
+                                          EMISCAN_GIVEN(scan, stop_hz)));
   criteria.options.windows = FromProto(scan.windows());
   return criteria.Judge(std::move(set));
 }

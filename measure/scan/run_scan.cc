@@ -14,7 +14,6 @@
 #include "measure/input/sources.h"
 #include "measure/judging/finals.h"
 #include "measure/messages/conversions.h"
-#include "measure/messages/option_messages.h"
 #include "measure/messages/scan_messages.h"
 #include "measure/radio/radio_scan.h"
 #include "measure/scan/both_lines.h"
@@ -100,8 +99,8 @@ absl::StatusOr<PreparedScan> PrepareScan(const Request& request) {
     settings.bandwidths = {{0, scan.bandwidth_hz()}};
   }
   EMISCAN_RETURN_IF_ERROR(CheckScanSettings(settings));
-  EMISCAN_ASSIGN_OR_RETURN(
-      auto judge, ScanJudge::Create(FromProto(scan.compliance()), detectors.empty(), settings));
+  EMISCAN_ASSIGN_OR_RETURN(auto judge,
+                           ScanJudge::Create(scan.compliance(), detectors.empty(), settings));
   EMISCAN_RETURN_IF_ERROR(CheckScanSettings(settings));
   if (!WidthsAllowQuasiPeak(settings)) {
     if (detectors.Has(dsp::Detector::kQuasiPeak)) {

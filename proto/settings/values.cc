@@ -182,24 +182,26 @@ const char* CommandOf(const v1::MeasurementRequest& request) {
   return request.has_clicks() ? "clicks" : "scan";
 }
 
-absl::Status CheckUsable(const v1::MeasurementRequest& request, absl::string_view command) {
+absl::StatusOr<std::vector<std::string>> CheckUsable(const v1::MeasurementRequest& request,
+                                                     absl::string_view command) {
   const v1::SourceKind* kind = KindOf(request.source());
+  std::vector<std::string> notes;
   // From the last, so that a setting is named before one that it implies.
   for (size_t place = All().size(); place-- > 0;) {
     const v1::Setting& setting = *All()[place];
-    if (!IsGiven(setting, request)) continue;
-    if (!IsFor(setting, command)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("‹", setting.name(), "› is not for ", command, ", but for ",
-                       absl::StrJoin(setting.commands(), ", "), "; leave it out"));
-    }
-    if (kind != nullptr && !IsFor(setting, *kind)) {
-      return absl::InvalidArgumentError(absl::StrCat("‹", setting.name(), "› is for ",
-                                                     NounsOf(setting), ", and not for ",
-                                                     kind->noun(), "; leave it out"));
-    }
+    const bool suits_source = kind == nullptr || IsFor(setting, *kind);
+    if (!IsGiven(setting, request) || (suits_source && IsFor(setting, command))) continue;
+    const std::string misfit = absl::StrCat(
+        "‹", setting.name(), "› is ",
+        suits_source ? absl::StrCat("not for ", command, ", but for ",
+                                    absl::StrJoin(setting.commands(), ", "))
+                     : absl::StrCat("for ", NounsOf(setting), ", and not for ", kind->noun()));
+    const std::string user = suits_source ? std::string(command) : kind->name();
+    if (std::ranges::count(setting.passed_over_by(), user) == 0)
+      return absl::InvalidArgumentError(misfit + "; leave it out");
+    notes.push_back(misfit + ", so it had no effect");
   }
-  return absl::OkStatus();
+  return notes;
 }
 
 }  // namespace emiscan::settings

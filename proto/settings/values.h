@@ -32,7 +32,9 @@ bool IsGiven(const v1::Setting& setting, const google::protobuf::Message& reques
 void AddImplied(v1::MeasurementRequest& request);
 /// The command whose settings it takes.
 const char* CommandOf(const v1::MeasurementRequest& request);
-/// Refuses a setting that the command, or the kind of source, has no use for.
-absl::Status CheckUsable(const v1::MeasurementRequest& request, absl::string_view command);
+/// Refuses a setting that the command, or the kind of source, has no use for. Gives a note for each
+/// that is passed over instead.
+absl::StatusOr<std::vector<std::string>> CheckUsable(const v1::MeasurementRequest& request,
+                                                     absl::string_view command);
 
 }  // namespace emiscan::settings

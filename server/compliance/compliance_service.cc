@@ -5,7 +5,6 @@
 #include "measure/judging/criteria.h"
 #include "measure/judging/stored_results.h"
 #include "measure/messages/judgement_messages.h"
-#include "measure/messages/option_messages.h"
 #include "measure/report/render_report.h"
 #include "server/grpc_status.h"
 #include "server/measurements.h"
@@ -29,8 +28,7 @@ absl::Status FillCatalogue(v1::ListLimitsResponse& response) {
 }
 
 absl::Status FillLimit(const v1::GetLimitRequest& request, v1::GetLimitResponse& response) {
-  EMISCAN_ASSIGN_OR_RETURN(const auto chosen,
-                           measure::LoadLimit(measure::FromProto(request.choice())));
+  EMISCAN_ASSIGN_OR_RETURN(const auto chosen, measure::LoadLimit(request.choice()));
   *response.mutable_limit() = measure::ToProto(chosen.limit);
   for (const std::string& flag : chosen.parameter_flags) response.add_parameters(flag);
   if (!request.has_at_hz()) return absl::OkStatus();

@@ -6,6 +6,7 @@
 #include "measure/messages/conversions.h"
 #include "measure/plan/instrument_steps.h"
 #include "measure/plan/product_cycle.h"
+#include "measure/plan/step_options.h"
 #include "measure/plan/step_texts.h"
 #include "sdr/sim/simulator.h"
 #include "server/run_measurement.h"
@@ -21,34 +22,13 @@ bool IsSwitchedOff(const std::string& field, const plan::Settings& given) {
   });
 }
 
-v1::TableFile FileMessage(const compliance::TableFile& file) {
-  v1::TableFile message;
-  message.set_name(file.name);
-  message.set_content(std::string(file.bytes));
-  message.set_units(file.units);
-  return message;
-}
-
-v1::ComplianceOptions TablesOf(const plan::PortSteps& port, const plan::Step& step) {
+v1::ComplianceOptions TablesOf(const plan::PortSteps& port, const plan::Step& step,
+                               const plan::Files& files) {
   v1::ComplianceOptions options;
-  const measure::LimitChoice limit = step.judging.limit.value_or(measure::LimitChoice());
-  if (limit.id) options.mutable_limit()->set_id(*limit.id);
-  if (limit.file) *options.mutable_limit()->mutable_file() = FileMessage(*limit.file);
-  for (const measure::Correction& correction : port.corrections) {
-    v1::Correction& message = *options.add_corrections();
-    if (correction.kind == measure::Correction::Kind::kConstant) {
-      message.set_constant_db(correction.constant_db);
-    } else {
-      *message.mutable_transducer() = FileMessage(correction.file);
-    }
-    if (correction.interpolation)
-      message.set_interpolation(
-          static_cast<v1::Interpolation>(static_cast<int>(*correction.interpolation) + 1));
-    if (correction.accessory)
-      message.set_accessory(
-          static_cast<v1::Correction::Accessory>(static_cast<int>(*correction.accessory) + 1));
-    message.set_name(correction.name);
-  }
+  *options.mutable_limit() = plan::LimitOf(step);
+  // Their files were found when the steps were listed.
+  for (const plan::Accessory* one : port.accessories)
+    AddCorrection(*one, files, options).IgnoreError();
   return options;
 }
 
@@ -76,7 +56,7 @@ v1::MeasurementRequest StepRequest(const plan::PortSteps& port, const plan::Step
   v1::MeasurementRequest request;
   const bool is_clicks = step.kind == plan::Step::Kind::kClicks;
   *(is_clicks ? request.mutable_clicks()->mutable_compliance()
-              : request.mutable_scan()->mutable_compliance()) = TablesOf(port, step);
+              : request.mutable_scan()->mutable_compliance()) = TablesOf(port, step, files);
   plan::Settings given = step.method.settings;
   if (is_clicks && given.Number("all-frequencies") != 1) {
     for (const char* key : {"start", "stop"}) given.by_name.erase(key);

@@ -1,5 +1,7 @@
 #include "server/plan/step_results.h"
 
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 
 #include "measure/judging/stored_results.h"
@@ -22,6 +24,13 @@ bool TakeCriteria(const v1::ScanRequest& planned, v1::ScanRequest& stored) {
   return stored.SerializeAsString() != before;
 }
 
+// The plan's own verdict does not rest on it, so a store that is read-only still has a status.
+void Keep(const v1::Result& result, Measurements& measurements) {
+  if (const absl::Status kept = measurements.Replace(result); !kept.ok())
+    spdlog::warn("result {} keeps its earlier verdict: {}", result.measurement().id(),
+                 std::string(kept.message()));
+}
+
 }  // namespace
 
 plan::VerdictListener KeepVerdicts(Measurements& measurements,
@@ -36,13 +45,10 @@ plan::VerdictListener KeepVerdicts(Measurements& measurements,
     bool has_changed = measure::Restate(judged, result);
     // The request of a released attempt is all that tells how it was measured.
     if (!attempt.set_up_fingerprint.empty()) {
-      const plan::PortSteps& port = *std::ranges::find_if(ports, [&](const plan::PortSteps& one) {
-        return scan.name.starts_with(one.port->name + "/");
-      });
-      has_changed |= TakeCriteria(StepRequest(port, scan, files).scan(),
+      has_changed |= TakeCriteria(StepRequest(PortOf(ports, scan.name), scan, files).scan(),
                                   *result.mutable_request()->mutable_scan());
     }
-    if (has_changed) measurements.Replace(result).IgnoreError();
+    if (has_changed) Keep(result, measurements);
   };
   const auto on_clicks = [&](const plan::StepStatus& step, const measure::ClickResult& clicks) {
     const auto stored = measurements.FindResult(step.attempts.front().id);
@@ -53,7 +59,7 @@ plan::VerdictListener KeepVerdicts(Measurements& measurements,
       return;
     v1::Result result = **stored;
     measure::ReplaceClicks(clicks, result);
-    measurements.Replace(result).IgnoreError();
+    Keep(result, measurements);
   };
   return {on_scan, on_clicks};
 }

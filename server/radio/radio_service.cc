@@ -121,7 +121,7 @@ class RadioService : public v1::RadioService::Service {
                                                       : access_.CheckRadio(source.radio()));
       v1::MeasurementRequest request;
       *request.mutable_source() = source;
-      EMISCAN_RETURN_IF_ERROR(settings::CheckUsable(request, command));
+      EMISCAN_RETURN_IF_ERROR(settings::CheckUsable(request, command).status());
       if (source.has_instrument()) EMISCAN_RETURN_IF_ERROR(measure::ValidateSource(source));
       EMISCAN_ASSIGN_OR_RETURN(const auto claim, ClaimInstrument(source));
       return work();

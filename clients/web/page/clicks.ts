@@ -20,7 +20,7 @@ function counts(channel: ClickChannel, isFinal: boolean): string[] {
     formatDb(working?.ratePerMinute ?? (60 * clicks) / observedS),
     formatDb(working?.clickLimitDb),
     working ? `${working.clicksOver} (${working.clicksAllowed} allowed)` : "–",
-    working ? (isFinal ? enumWords(working.outcome) : soFar) : "–",
+    working ? (isFinal ? enumWords(channel.outcome ?? working.outcome) : soFar) : "–",
   ];
 }
 

@@ -32,8 +32,6 @@ void AddMainsLimit(Request& request) {
   request.asked.mutable_scan()->mutable_compliance()->mutable_limit()->set_id("cispr32-b-mains");
 }
 
-const LimitChoice kMains = {.id = "cispr32-b-mains"};
-
 TEST(RunScanTest, RecordsTheSameEvidenceWithAndWithoutALimit) {
   Monitor monitor;
   Request request = ToneScan("40dBuV,duration=0.3s,period=0.7s");
@@ -74,8 +72,10 @@ TEST(AssessTest, JudgesTheMaximumAndNamesItsOrigin) {
     EMISCAN_ASSIGN_OR_RETURN(const ScanResult scan, RunScan(ToneScan(level), monitor));
     return SavedScan{{level, level, ""}, {0.99e6, 1.01e6}, scan.judged.set};
   };
-  ASSERT_OK_AND_ASSIGN(const Assessment both,
-                       Assess({.result_ids = {"40dBuV", "50dBuV"}, .compliance = {kMains}}, find));
+  v1::AssessRequest request;
+  for (const char* level : {"40dBuV", "50dBuV"}) request.add_result_ids(level);
+  request.mutable_compliance()->mutable_limit()->set_id("cispr32-b-mains");
+  ASSERT_OK_AND_ASSIGN(const Assessment both, Assess(request, find));
   EXPECT_EQ(both.scan.judged.outcome(), Outcome::kFail);
   EXPECT_EQ(both.scan.judged.judgement.list.emissions.at(0).origin, "50dBuV");
 }

@@ -78,27 +78,12 @@ def _disturbance(message: clicks_pb2.Disturbance) -> Disturbance:
     )
 
 
-def _is_spoilt(frequency_hz: float, result: measurement_pb2.Result) -> bool:
-    return any(
-        caveat.spoils_measurement
-        and (
-            not caveat.HasField("range")
-            or caveat.range.start_hz <= frequency_hz <= caveat.range.stop_hz
-        )
-        for caveat in result.caveats
-    )
-
-
-def _channel(message: clicks_pb2.ClickChannel, result: measurement_pb2.Result) -> ClickChannel:
+def _channel(message: clicks_pb2.ClickChannel) -> ClickChannel:
     working = message.working
-    # The API judges a channel before it weighs the caveats.
-    verdict = verdict_of(working.outcome)
-    if verdict and _is_spoilt(message.frequency_hz, result):
-        verdict = Verdict.INCONCLUSIVE
     has_quartile = working.HasField("upper_quartile_db")
     return ClickChannel(
         frequency_hz=message.frequency_hz,
-        verdict=verdict,
+        verdict=verdict_of(message.outcome),
         provisional=working.provisional,
         reason=working.reason,
         exceptions=list(working.exceptions),
@@ -141,7 +126,7 @@ class Clicks(Result):
         super().__init__(result, "clicks", "a click test")
         clicks = result.clicks
         self.unit: str = UNITS.get(clicks.unit, "dB")
-        self.channels = [_channel(channel, result) for channel in clicks.channels]
+        self.channels = [_channel(channel) for channel in clicks.channels]
         self.bins = _bins(clicks.bins) if clicks.HasField("bins") else None
         """Every frequency, if all were watched."""
         self.findings = findings_of(clicks.findings)
