@@ -54,6 +54,8 @@ struct Observation {
   uint64_t samples = 0;
   /// Corrected like the spectrum. Of the two lines of one scan, the first has them.
   std::optional<Modes> modes = std::nullopt;
+  /// The same signal, as read for a limit's `wider_segments`. One or none.
+  std::vector<Observation> wider = {};
 };
 
 // As earlier releases named it.

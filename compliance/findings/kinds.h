@@ -70,6 +70,21 @@ inline constexpr FindingKind kExcessAssumes = {"excess-assumes", kPremise, "this
 inline constexpr FindingKind kShortOfWatch = {
     "short-of-watch", kCondition, "nothing worse comes in the {s} that the standard watches for"};
 
+inline constexpr FindingKind kClicksUncounted = {
+    "clicks-uncounted", kCondition, "the appliance makes no clicks, or they pass a click test"};
+inline constexpr FindingKind kWiderUnmeasured = {
+    "wider-unmeasured", kCondition,
+    "{ranges} also passes with the bandwidth of {hz} that other bands ask for there"};
+inline constexpr FindingKind kSoundCarrierOver = {
+    "sound-carrier-over", kExcess,
+    "the sound carrier must be {n} dB under the video carrier at {at}, and its {margin}"};
+inline constexpr FindingKind kSoundCarrierUnder = {
+    "sound-carrier-under", kNote,
+    "the sound carrier is {f1} dB under the video carrier at {at}, and must be {n} dB under"};
+inline constexpr FindingKind kSoundCarrierUnseen = {
+    "sound-carrier-unseen", kCondition,
+    "the sound carrier is at least {n} dB under the video carrier"};
+
 // The scope.
 inline constexpr FindingKind kPartOfLimit = {
     "part-of-limit", kNote, "the verdict covers only {ranges}; the limit runs from {hz} to {hz}"};

@@ -13,6 +13,7 @@
 #include "compliance/judge/exempt_skirts.h"
 #include "compliance/judge/record_rules.h"
 #include "compliance/judge/settlement.h"
+#include "compliance/judge/sound_carrier.h"
 #include "compliance/readings/peak_interpolation.h"
 #include "compliance/readings/regrid.h"
 #include "compliance/readings/settling.h"
@@ -108,6 +109,7 @@ class Examiner {
     for (const dsp::Detector line : asked.Lines()) CompareWith(line, ignored);
     Ranges of_ambient;
     ReportWorst(mask_.OfProduct(made_.lines, of_ambient));
+    if (!is_finals()) WeighSoundCarrier(ignored.spectrum, limit_, trust_.doubtful, made_.findings);
     const bool is_under =
         !HasEffect(made_.findings, Effect::kExcess) && !HasEffect(made_.findings, Effect::kDoubt);
     if (Ranges masked = mask_.masked(); !masked.empty()) {

@@ -16,6 +16,7 @@
 #include "compliance/judge/examination.h"
 #include "compliance/judge/oscillators.h"
 #include "compliance/judge/probe_pair.h"
+#include "compliance/judge/wider_filter.h"
 #include "compliance/readings/settling.h"
 
 namespace emiscan::compliance {
@@ -115,6 +116,7 @@ class SetJudge {
       });
     });
     if (places_.size() > 1) MarkOrigins(ruling_.maximum, shown_, judgement.list);
+    AddEmissions(std::move(wider_emissions_), judgement.list);
     for (std::vector<uint32_t>& origins : ruling_.maximum.origins) {
       for (uint32_t& origin : origins) origin = static_cast<uint32_t>(shown_[origin].part);
     }
@@ -220,6 +222,12 @@ class SetJudge {
     }
     Append(FindingsOf(CaveatsWithin(joint_, asked_.Coverage())), findings_);
     if (shown().unit != dsp::LevelUnit::kDbfs) WeighOscillators(shown(), asked_, findings_);
+    EMISCAN_ASSIGN_OR_RETURN(wider_emissions_,
+                             WeighWiderFilter(set_, *limit_, options_, findings_));
+    // Clicks are counted up to the end of band B.
+    if (limit_->rules.allows_clicks &&
+        limit_->Span().start_hz < dsp::ParametersOf(dsp::Band::kB).stop_hz)
+      findings_.push_back({&found::kClicksUncounted});
     if (is_partial) {
       findings_.push_back({&found::kRestOfLimit,
                            {},
@@ -314,6 +322,7 @@ class SetJudge {
   std::vector<dsp::Caveat> joint_;
   Limit asked_;
   Findings findings_;
+  std::vector<Emission> wider_emissions_;
   Ruling ruling_;
 };
 

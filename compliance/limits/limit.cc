@@ -6,6 +6,7 @@
 #include <limits>
 #include <map>
 #include <set>
+#include <utility>
 
 namespace emiscan::compliance {
 
@@ -66,6 +67,12 @@ std::vector<Segment> SplitByBandwidth(const Segment& segment) {
     start_hz = stop_hz;
   }
   return pieces;
+}
+
+Limit Limit::Wider() const {
+  Limit wider = *this;
+  wider.segments = std::exchange(wider.wider_segments, {});
+  return wider;
 }
 
 Limit Limit::Choosing(dsp::Detector line) const {

@@ -113,6 +113,12 @@ struct Rules {
   std::string continued_in = {};
   std::string condition_of_rest = {};
 
+  /// A modulator's sound carrier lies this far above its video carrier, and must be this much
+  /// lower.
+  /// Zero for no such rule.
+  double sound_offset_hz = 0;
+  double sound_under_db = 0;
+
   bool operator==(const Rules&) const = default;
 };
 
@@ -152,6 +158,11 @@ struct Limit {
   /// What any pass against it rests on. Each follows "provided that".
   std::vector<std::string> conditions = {};
 
+  /// Those of bands that ask for a wider filter than another band at the same frequency.
+  std::vector<Segment> wider_segments = {};
+
+  /// With `wider_segments` in place of its own.
+  Limit Wider() const;
   /// Without the segments for which `line`, one of `rules.either`, may be met instead.
   Limit Choosing(dsp::Detector line) const;
   /// The detectors that have a line, in the order of kLimitDetectors.

@@ -309,6 +309,15 @@ absl::Status ReadEither(absl::string_view text, Rules& rules) {
   return Expected("two detectors, as in 'either pk qp'", text);
 }
 
+absl::Status ReadSoundCarrier(absl::string_view text, Rules& rules) {
+  const Words words = absl::StrSplit(text, absl::ByAnyChar(" \t"), absl::SkipEmpty());
+  if (words.size() != 2)
+    return absl::InvalidArgumentError("write it like 'sound-carrier 4.5MHz 9dB'");
+  EMISCAN_ASSIGN_OR_RETURN(rules.sound_offset_hz, ReadFrequencyHz(words[0]));
+  EMISCAN_ASSIGN_OR_RETURN(rules.sound_under_db, ReadWithin(words[1], "dB", 0, 60));
+  return absl::OkStatus();
+}
+
 absl::Status ReadNetwork(absl::string_view name, Limit& heading) {
   heading.rules.is_for_mains = name == "mains";
   heading.rules.network = name == "5uH"    ? Network::kFiveMicrohenry
@@ -319,7 +328,6 @@ absl::Status ReadNetwork(absl::string_view name, Limit& heading) {
   return Expected("mains, 5uH or none", name);
 }
 
-// What the standard says of the measurement.
 // The rules that only a plan follows.
 std::optional<absl::Status> ReadProcedure(const Line& line, Limit& heading) {
   Rules& rules = heading.rules;
@@ -341,6 +349,7 @@ std::optional<absl::Status> ReadProcedure(const Line& line, Limit& heading) {
   return absl::OkStatus();
 }
 
+// What the standard says of the measurement.
 std::optional<absl::Status> ReadRule(const Line& line, Limit& heading) {
   const std::string& keyword = line.keyword;
   Rules& rules = heading.rules;
@@ -358,6 +367,8 @@ std::optional<absl::Status> ReadRule(const Line& line, Limit& heading) {
                              ReadWithin(absl::StripAsciiWhitespace(time), "s", 0, kWatchS));
   } else if (keyword == "either") {
     return ReadEither(line.rest, heading.rules);
+  } else if (keyword == "sound-carrier") {
+    return ReadSoundCarrier(line.rest, rules);
   } else if (keyword == "detector-unknown") {
     heading.rules.is_detector_unknown = true;
   } else if (keyword == "fail-assumes") {

@@ -194,9 +194,9 @@ absl::Status KeepBands(const LimitTable& table, const std::vector<std::string>& 
   return absl::OkStatus();
 }
 
-// A scan has one filter at each frequency. Where bands that can be chosen ask for two, the narrower
-// stays, and the other is left to a scan of its own.
-void DeferWiderBands(std::vector<LimitRow>& rows, Limit& limit) {
+// A spectrum has one filter at each frequency. Where bands that can be chosen ask for two, the
+// narrower stays, and this takes the other out.
+std::vector<LimitRow> TakeWiderRows(std::vector<LimitRow>& rows) {
   std::map<double, Ranges> narrower_than;
   for (const LimitRow& row : rows)
     narrower_than[BandwidthHz(row.segment)].push_back(row.segment.range);
@@ -206,23 +206,18 @@ void DeferWiderBands(std::vector<LimitRow>& rows, Limit& limit) {
     std::ranges::copy(ranges, std::back_inserter(so_far));
     so_far = Unite(std::move(so_far));
   }
-  std::vector<LimitRow> kept;
-  std::set<std::string> deferred;
+  std::vector<LimitRow> kept, wider;
   for (const LimitRow& row : rows) {
     const dsp::FrequencyRange whole = row.segment.range;
     const Ranges parts =
         row.name.empty() ? Ranges{whole} : Subtract(whole, narrower_than[BandwidthHz(row.segment)]);
-    if (parts.size() != 1 || parts[0].start_hz != whole.start_hz ||
-        parts[0].stop_hz != whole.stop_hz)
-      deferred.insert(row.name);
     for (const dsp::FrequencyRange& part : parts)
       kept.emplace_back(row).segment = row.segment.Part(part);
+    for (const dsp::FrequencyRange& part : Subtract(whole, parts))
+      wider.emplace_back(row).segment = row.segment.Part(part);
   }
   rows = std::move(kept);
-  if (deferred.empty()) return;
-  limit.conditions.push_back(
-      absl::StrCat("a second scan, with ‹limit-bands=", absl::StrJoin(deferred, ","),
-                   "›, passes: those bands need a wider filter where they overlap others"));
+  return wider;
 }
 
 void MoveToTableDistance(const LimitTable& table, std::vector<LimitRow>& rows) {
@@ -419,8 +414,8 @@ absl::StatusOr<Limit> ResolveLimit(const LimitTable& table, const LimitParameter
 
   Limit limit = chosen->heading;
   EMISCAN_RETURN_IF_ERROR(KeepBands(*chosen, parameters.bands, rows, limit));
-  DeferWiderBands(rows, limit);
   MoveToTableDistance(*chosen, rows);
+  const std::vector<LimitRow> wider_rows = TakeWiderRows(rows);
   double scale_db = ScaleDb(*chosen, parameters, limit.notes);
   scale_db += AllowanceDb(*chosen, parameters, limit.notes);
   limit.exempt = Unite(chosen->exempt);
@@ -435,10 +430,14 @@ absl::StatusOr<Limit> ResolveLimit(const LimitTable& table, const LimitParameter
     removed.push_back({TopFrequencyHz(*chosen, *parameters.highest_internal_hz), HUGE_VAL});
   }
   removed = Unite(std::move(removed));
-  for (Segment segment : SegmentsOf(rows, parameters)) {
-    Raise(segment, scale_db);
-    segment.AppendOutside(removed, limit.segments);
-  }
+  const auto add_segments = [&](const std::vector<LimitRow>& from, std::vector<Segment>& to) {
+    for (Segment segment : SegmentsOf(from, parameters)) {
+      Raise(segment, scale_db);
+      segment.AppendOutside(removed, to);
+    }
+  };
+  add_segments(rows, limit.segments);
+  add_segments(wider_rows, limit.wider_segments);
   if (limit.segments.empty()) return NothingApplies(*chosen, parameters);
   NameRestOfStandard(*chosen, parameters, limit);
   if (parameters.reflector_gain_db) limit.rules.premise.clear();

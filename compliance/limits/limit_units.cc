@@ -34,9 +34,11 @@ absl::Status KeepRangeOfLoop(Limit& limit) {
 }
 
 void Shift(double change_db, dsp::LevelUnit wanted, const std::string& why, Limit& limit) {
-  for (Segment& segment : limit.segments) {
-    segment.start_db += change_db;
-    segment.stop_db += change_db;
+  for (auto* segments : {&limit.segments, &limit.wider_segments}) {
+    for (Segment& segment : *segments) {
+      segment.start_db += change_db;
+      segment.stop_db += change_db;
+    }
   }
   limit.notes.push_back(absl::StrFormat("The levels in %s are changed by %+.2f dB to %s, %s.",
                                         dsp::UnitName(limit.unit), change_db, dsp::UnitName(wanted),

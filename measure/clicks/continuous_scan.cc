@@ -139,6 +139,8 @@ absl::StatusOr<compliance::ContinuousSpectra> ContinuousScan::Finish(
   if (readings.spectrum.size() > 0) {
     Criteria criteria;
     criteria.limit = limits.limit;
+    // They are counted beside this scan, so its pass need not assume them.
+    criteria.limit->rules.allows_clicks = false;
     if (limits.limit.id.empty()) {
       // A plain level has no range of its own.
       criteria.limit->segments.front().range = {bins.frequency_hz.front(),

@@ -16,6 +16,8 @@ struct Request {
   v1::MeasurementRequest asked;
   /// Gives a recording's bytes. The caller decides which files may be opened.
   RecordingOpener open_recording = nullptr;
+  /// It measures the limit's `wider_segments`, for another scan.
+  bool is_wider_pass = false;
 
   const v1::Source& source() const { return asked.source(); }
   const v1::RecordingOptions& recording() const { return source().recording_options(); }

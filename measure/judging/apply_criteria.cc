@@ -62,6 +62,9 @@ absl::Status Criteria::Correct(compliance::Observation& observation) const {
   if (distance_m) evidence.distance_m = distance_m;
   if (impedance_ohm) evidence.impedance_ohm = impedance_ohm;
   EMISCAN_RETURN_IF_ERROR(evidence.Correct(chain));
+  // A table that does not reach it leaves it unmeasured.
+  if (!observation.wider.empty() && !Correct(observation.wider.front()).ok())
+    observation.wider.clear();
   if (observation.spectrum.size() == 0) return absl::OkStatus();
 
   const dsp::FrequencyRange span = {observation.spectrum.frequency_hz.front(),

@@ -19,7 +19,8 @@ bool IsSameLimit(const compliance::Limit& left, const compliance::Limit& right) 
                     one.bandwidth_hz);
   };
   return left.id == right.id && left.unit == right.unit &&
-         std::ranges::equal(left.segments, right.segments, {}, fields, fields);
+         std::ranges::equal(left.segments, right.segments, {}, fields, fields) &&
+         std::ranges::equal(left.wider_segments, right.wider_segments, {}, fields, fields);
 }
 
 }  // namespace

@@ -23,11 +23,9 @@ double LongestRunS(const sdr::StreamInfo& info, const ScanSettings& settings, do
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(const v1::ComplianceOptions& options,
+absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(Criteria criteria,
                                                              bool chooses_detectors,
                                                              ScanSettings& settings) {
-  EMISCAN_ASSIGN_OR_RETURN(Criteria criteria,
-                           Criteria::Load(options, settings.start_hz, settings.stop_hz));
   criteria.options.windows = settings.windows;
   if (const std::optional<compliance::Limit>& limit = criteria.limit) {
     EMISCAN_RETURN_IF_ERROR(CheckJudgeable(limit->unit, *limit, criteria.options));
@@ -41,7 +39,7 @@ absl::StatusOr<std::unique_ptr<ScanJudge>> ScanJudge::Create(const v1::Complianc
     if (!settings.band) settings.band = limit->BandToForce();
     if (chooses_detectors) settings.detectors.Add(limit->DetectorsToMeasure());
 
-  } else if (options.guard_band_db() != 0) {
+  } else if (criteria.options.guard_band_db != 0) {
     return absl::InvalidArgumentError("a guard band needs a limit; add ‹limit›");
   }
   return std::make_unique<ScanJudge>(std::move(criteria));

@@ -15,9 +15,9 @@ namespace emiscan::measure {
 
 class ScanJudge {
  public:
-  /// Loads the limit and the tables, and lets the limit complete `settings`: its default span, its
+  /// Lets the limit complete `settings`: its default span, its
   /// band, and the detectors that it needs.
-  static absl::StatusOr<std::unique_ptr<ScanJudge>> Create(const v1::ComplianceOptions& options,
+  static absl::StatusOr<std::unique_ptr<ScanJudge>> Create(Criteria criteria,
                                                            bool chooses_detectors,
                                                            ScanSettings& settings);
   explicit ScanJudge(Criteria criteria) : criteria_(std::move(criteria)) {}

@@ -100,6 +100,8 @@ v1::LimitRules ToProto(const compliance::Rules& rules) {
   message.set_watches_every_reading(rules.watches_every_reading);
   message.set_network(static_cast<v1::LimitRules::Network>(rules.network));
   message.set_premise(ValidUtf8(rules.premise));
+  message.set_sound_offset_hz(rules.sound_offset_hz);
+  message.set_sound_under_db(rules.sound_under_db);
   return message;
 }
 
@@ -115,7 +117,9 @@ absl::StatusOr<compliance::Rules> FromProto(const v1::LimitRules& message) {
                              .is_detector_unknown = message.detector_unknown(),
                              .watches_every_reading = message.watches_every_reading(),
                              .network = static_cast<compliance::Network>(message.network()),
-                             .premise = message.premise()};
+                             .premise = message.premise(),
+                             .sound_offset_hz = message.sound_offset_hz(),
+                             .sound_under_db = message.sound_under_db()};
   if (message.either_size() > 2 || !v1::LimitRules::Network_IsValid(message.network()))
     return Damaged();
   for (const int line : message.either()) {
@@ -134,6 +138,8 @@ v1::Limit ToProto(const compliance::Limit& limit) {
   message.set_unit(ToProto(limit.unit));
   for (const compliance::Segment& one : limit.segments)
     *message.add_segments() = SegmentMessage(one);
+  for (const compliance::Segment& one : limit.wider_segments)
+    *message.add_wider_segments() = SegmentMessage(one);
   for (const std::string& note : limit.notes) message.add_notes(ValidUtf8(note));
   message.set_ignores_isolated_excess(limit.ignores_isolated_excess);
   message.set_basis(ValidUtf8(limit.basis));
@@ -160,6 +166,7 @@ absl::StatusOr<compliance::Limit> FromProto(const v1::Limit& message) {
                              .ignores_isolated_excess = message.ignores_isolated_excess()};
   EMISCAN_ASSIGN_OR_RETURN(limit.unit, FromProto(message.unit()));
   EMISCAN_ASSIGN_OR_RETURN(limit.segments, SegmentsOf(message.segments()));
+  EMISCAN_ASSIGN_OR_RETURN(limit.wider_segments, SegmentsOf(message.wider_segments()));
   if (limit.segments.empty() ||
       std::cmp_greater(message.exempt_size(), compliance::kMostExemptBands))
     return Damaged();

@@ -38,6 +38,8 @@ v1::Observation ObservationMessage(const Observation& observation) {
   message.set_observed_s(observation.observed_s);
   message.set_samples(observation.samples);
   if (observation.modes) *message.mutable_modes() = ToProto(*observation.modes);
+  for (const Observation& wider : observation.wider)
+    *message.mutable_wider() = ObservationMessage(wider);
   return message;
 }
 
@@ -72,6 +74,10 @@ absl::StatusOr<Observation> ObservationOf(const v1::Observation& message,
   EMISCAN_ASSIGN_OR_RETURN(observation.spectrum, FromProto(message.spectrum()));
   EMISCAN_ASSIGN_OR_RETURN(observation.evidence, FromProto(message.evidence()));
   EMISCAN_ASSIGN_OR_RETURN(observation.modes, ModesOf(message.modes()));
+  if (message.has_wider()) {
+    EMISCAN_ASSIGN_OR_RETURN(observation.wider.emplace_back(),
+                             ObservationOf(message.wider(), whole));
+  }
   return observation;
 }
 
@@ -141,7 +147,7 @@ void PutVerdict(const JudgedSpectrum& judged, v1::Result& result) {
   scan.clear_observations();
   *scan.mutable_joint_caveats() = ToProto(set.caveats);
   const bool is_alone = set.observations.size() == 1 && products == 1 && set.caveats.empty() &&
-                        !set.observations.front().modes;
+                        !set.observations.front().modes && set.observations.front().wider.empty();
   if (is_alone || set.recorded_rows) return;
   for (const Observation& one : set.observations)
     *scan.add_observations() = ObservationMessage(one);

@@ -59,23 +59,54 @@ std::vector<const PortSteps*> PartnersOf(const PortSteps& port,
   return partners;
 }
 
+Ranges MeasuredOf(const PortSteps& port, const Ranges& ranges) {
+  const Settings& settings = port.port->method.settings;
+  return compliance::Intersect(ranges,
+                               dsp::FrequencyRange{settings.Number("start").value_or(0),
+                                                   settings.Number("stop").value_or(HUGE_VAL)});
+}
+
+bool Covers(const Ranges& measured, const Ranges& whole) {
+  const Ranges united = compliance::Unite(measured);
+  return std::ranges::all_of(whole, [&](dsp::FrequencyRange range) {
+    return compliance::Subtract(range, united).empty();
+  });
+}
+
 /// Whether those of the ports that have this limit cover all of it between them.
 bool CoverWhole(const std::vector<const PortSteps*>& ports, const std::string& limit_id) {
   Ranges whole, measured;
   for (const PortSteps* port : ports) {
     if (LimitOf(*port).id != limit_id) continue;
-    const Settings& settings = port->port->method.settings;
     const Ranges own = LimitOf(*port).Coverage();
     whole.insert(whole.end(), own.begin(), own.end());
-    std::ranges::copy(
-        compliance::Intersect(own, dsp::FrequencyRange{settings.Number("start").value_or(0),
-                                                       settings.Number("stop").value_or(HUGE_VAL)}),
-        std::back_inserter(measured));
+    std::ranges::copy(MeasuredOf(*port, own), std::back_inserter(measured));
   }
-  measured = compliance::Unite(std::move(measured));
-  return !whole.empty() && std::ranges::all_of(whole, [&](dsp::FrequencyRange range) {
-    return compliance::Subtract(range, measured).empty();
+  return !whole.empty() && Covers(measured, whole);
+}
+
+/// Whether they have measured a port's wider segments, as their own. An analyser's traces need
+/// that.
+bool CoverWider(const std::vector<const PortSteps*>& ports, const PortSteps& port) {
+  return std::ranges::all_of(LimitOf(port).wider_segments, [&](const compliance::Segment& wider) {
+    Ranges measured;
+    for (const PortSteps* other : ports) {
+      for (const compliance::Segment& one : LimitOf(*other).segments) {
+        if (one.detector == wider.detector && one.bandwidth_hz == wider.bandwidth_hz &&
+            std::max(one.start_db, one.stop_db) <= std::min(wider.start_db, wider.stop_db))
+          std::ranges::copy(MeasuredOf(*other, {one.range}), std::back_inserter(measured));
+      }
+    }
+    return Covers(measured, MeasuredOf(port, {wider.range}));
   });
+}
+
+void DropConditions(const compliance::FindingKind& kind, PortStatus& port) {
+  for (const StepStatus& one : port.steps) {
+    for (const compliance::Finding& finding : one.findings) {
+      if (finding.kind == &kind) std::erase(port.tally.conditions, Words(finding));
+    }
+  }
 }
 
 // A delta network has two voltages, and each has a limit and a port of its own.
@@ -92,17 +123,13 @@ void NameOtherVoltage(const std::vector<PortStatus>& ports, PortStatus& port) {
 void DropRestOfLimit(const std::vector<const PortSteps*>& partners, PortStatus& port) {
   const Limit& limit = LimitOf(*port.planned);
   if (!CoverWhole(partners, limit.id)) return;
-  for (const StepStatus& one : port.steps) {
-    for (const compliance::Finding& finding : one.findings) {
-      if (finding.kind == &compliance::found::kRestOfLimit)
-        std::erase(port.tally.conditions, Words(finding));
-    }
-  }
-  // A loop cuts its limit short, and adds a condition that the whole limit lacks.
+  DropConditions(compliance::found::kRestOfLimit, port);
+  // A loop or a choice of bands cuts its limit short, and adds a condition that the whole limit
+  // lacks.
   for (const PortSteps* partner : partners) {
     const Limit& wider = LimitOf(*partner);
-    if (wider.id != limit.id || wider.unit == limit.unit ||
-        wider.Span().stop_hz <= limit.Span().stop_hz)
+    if (wider.id != limit.id || wider.Coverage() == limit.Coverage() ||
+        !Covers(wider.Coverage(), limit.Coverage()))
       continue;
     for (const std::string& condition : limit.conditions) {
       if (std::ranges::count(wider.conditions, condition) == 0)
@@ -136,6 +163,8 @@ void DropConditionsMetElsewhere(std::vector<PortStatus>& ports) {
     NameOtherVoltage(ports, port);
     const std::vector<const PortSteps*> partners = PartnersOf(*port.planned, ports);
     DropRestOfLimit(partners, port);
+    if (CoverWider(partners, *port.planned))
+      DropConditions(compliance::found::kWiderUnmeasured, port);
     const compliance::Rules& rules = LimitOf(*port.planned).rules;
     if (CoverWhole(partners, rules.continued_in))
       std::erase(port.tally.conditions, rules.condition_of_rest);

@@ -20,40 +20,44 @@ absl::StatusOr<SavedScan> ReadScan(const StepStatus& one, const Records& records
   return scan;
 }
 
-// That at the scan's own position along a lead, if there is one.
+// That at the scan's own position along a lead, if there is one. Null unless it is sound.
 const StepStatus* AmbientOf(const PortStatus& port, const Step& scan) {
   const std::string name = port.planned->port->name + "/ambient";
   const StepStatus* own =
       scan.places.empty() ? nullptr : FindCurrent(port, name + "/" + scan.places.back().label);
-  return own != nullptr ? own : FindCurrent(port, name);
+  if (own == nullptr) own = FindCurrent(port, name);
+  const bool is_sound = own != nullptr && own->outcome() == Outcome::kMeasured;
+  return is_sound && scan.kind != Step::Kind::kAmbient ? own : nullptr;
 }
 
 absl::StatusOr<JudgedSpectrum> JudgeTogether(const PortStatus& port,
                                              const std::vector<const StepStatus*>& scans,
                                              const Records& records,
                                              std::vector<dsp::Caveat> caveats, bool is_pair) {
+  const bool has_many_ambients = port.planned->port->has_ambient_along_lead;
   SetBuilder builder;
   const auto add = [&](const StepStatus* one, Role role) -> absl::Status {
     if (one == nullptr) return absl::OkStatus();
     EMISCAN_ASSIGN_OR_RETURN(const SavedScan scan, ReadScan(*one, records));
-    role == Role::kProduct ? builder.AddProduct(scan)
-                           : builder.AddCompanion(scan, role, role == Role::kAmbient);
+    role == Role::kProduct
+        ? builder.AddProduct(scan)
+        : builder.AddCompanion(scan, role, role == Role::kAmbient && !has_many_ambients);
     return absl::OkStatus();
   };
   std::optional<compliance::Limit> current_limit;
   for (const StepStatus* one : scans) {
     EMISCAN_RETURN_IF_ERROR(add(one, RoleOf(one->step)));
     EMISCAN_RETURN_IF_ERROR(add(FindCurrent(port, one->step.name + "/final"), Role::kFinals));
+    if (has_many_ambients && !is_pair)
+      EMISCAN_RETURN_IF_ERROR(add(AmbientOf(port, one->step), Role::kAmbient));
     if (!is_pair) continue;
     const StepStatus* current = CurrentOf(port, one->step);
     EMISCAN_RETURN_IF_ERROR(add(current, Role::kCurrent));
     current_limit = *current->step.limit;
   }
   const Step& first = scans.front()->step;
-  const StepStatus* ambient = is_pair ? nullptr : AmbientOf(port, first);
-  if (ambient != nullptr && first.kind != Step::Kind::kAmbient &&
-      ambient->outcome() == Outcome::kMeasured)
-    EMISCAN_RETURN_IF_ERROR(add(ambient, Role::kAmbient));
+  if (!has_many_ambients && !is_pair)
+    EMISCAN_RETURN_IF_ERROR(add(AmbientOf(port, first), Role::kAmbient));
   compliance::ObservationSet set = std::move(builder).Finish();
   set.caveats = std::move(caveats);
   const Settings& settings = first.method.settings;

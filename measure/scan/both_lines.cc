@@ -11,58 +11,26 @@
 #include "measure/input/sources.h"
 #include "measure/judging/criteria.h"
 #include "measure/messages/conversions.h"
+#include "measure/scan/passes.h"
 #include "sdr/files/waveforms/line_modes.h"
 
 namespace emiscan::measure {
 namespace {
 
-// Makes the passes one measurement.
-class PassMonitor : public Monitor {
- public:
-  PassMonitor(Monitor& whole, int passes, std::string preface)
-      : whole_(whole), passes_(passes), preface_(std::move(preface)) {}
-
-  absl::StatusOr<ScanResult> Scan(Request request, const std::string& column, v1::LineMode mode) {
-    v1::RecordingOptions& options = *request.asked.mutable_source()->mutable_recording_options();
-    options.set_column(column);
-    options.set_mode(mode);
-    options.clear_other_line_column();
-    absl::StatusOr<ScanResult> result = RunScan(request, *this);
-    ++pass_;
-    return result;
-  }
-
-  bool cancelled() const override { return whole_.cancelled(); }
-  void DescribeSource(const std::string& description) override {
-    if (pass_ == 0) whole_.DescribeSource(preface_ + description);
-  }
-  void MarkSimulated() override { whole_.MarkSimulated(); }
-  void ReportProgress(std::optional<double> fraction, double measured_s,
-                      const std::string& activity) override {
-    whole_.ReportProgress((pass_ + fraction.value_or(0)) / passes_, measured_s, activity);
-  }
-
- private:
-  Monitor& whole_;
-  int passes_;
-  std::string preface_;
-  int pass_ = 0;
-};
+absl::StatusOr<ScanResult> ScanColumn(Request request, const std::string& column, v1::LineMode mode,
+                                      Passes& passes) {
+  v1::RecordingOptions& options = *request.asked.mutable_source()->mutable_recording_options();
+  options.set_column(column);
+  options.set_mode(mode);
+  options.clear_other_line_column();
+  return passes.Scan(request);
+}
 
 compliance::Observation LineOf(const std::string& column, const ScanResult& scan) {
   compliance::Observation line = scan.judged.set.observations.front();
   const bool is_number = absl::ascii_isdigit(static_cast<unsigned char>(column.front()));
   line.label = is_number ? "column " + column : column;
   return line;
-}
-
-absl::StatusOr<JudgedSpectrum> JudgeAsAsked(const v1::ScanRequest& scan,
-                                            compliance::ObservationSet set) {
-  EMISCAN_ASSIGN_OR_RETURN(Criteria criteria,
-                           Criteria::Load(scan.compliance(), EMISCAN_GIVEN(scan, start_hz),
-                                          EMISCAN_GIVEN(scan, stop_hz)));
-  criteria.options.windows = FromProto(scan.windows());
-  return criteria.Judge(std::move(set));
 }
 
 }  // namespace
@@ -95,13 +63,16 @@ absl::StatusOr<ScanResult> ScanBothLines(Request request, Monitor& monitor) {
   EMISCAN_ASSIGN_OR_RETURN(const auto columns,
                            sdr::ColumnPairOf(RecordingOptionsOf(request.source())));
   EMISCAN_RETURN_IF_ERROR(MakeRereadable(request));
-  PassMonitor passes(monitor, 4, "each line and both modes, beginning with ");
+  Passes passes(monitor, 4, "each line and both modes, beginning with ");
   using enum v1::LineMode;
   LinesAndModes scans;
-  EMISCAN_ASSIGN_OR_RETURN(scans.common, passes.Scan(request, both, LINE_MODE_COMMON));
-  EMISCAN_ASSIGN_OR_RETURN(scans.differential, passes.Scan(request, both, LINE_MODE_DIFFERENTIAL));
-  EMISCAN_ASSIGN_OR_RETURN(scans.first, passes.Scan(request, columns[0], LINE_MODE_UNSPECIFIED));
-  EMISCAN_ASSIGN_OR_RETURN(scans.second, passes.Scan(request, columns[1], LINE_MODE_UNSPECIFIED));
+  EMISCAN_ASSIGN_OR_RETURN(scans.common, ScanColumn(request, both, LINE_MODE_COMMON, passes));
+  EMISCAN_ASSIGN_OR_RETURN(scans.differential,
+                           ScanColumn(request, both, LINE_MODE_DIFFERENTIAL, passes));
+  EMISCAN_ASSIGN_OR_RETURN(scans.first,
+                           ScanColumn(request, columns[0], LINE_MODE_UNSPECIFIED, passes));
+  EMISCAN_ASSIGN_OR_RETURN(scans.second,
+                           ScanColumn(request, columns[1], LINE_MODE_UNSPECIFIED, passes));
   return JoinBothLines(scan, columns, std::move(scans));
 }
 
@@ -115,13 +86,14 @@ absl::StatusOr<ScanResult> ScanLineWithModes(Request request, Monitor& monitor) 
   const std::string own = request.recording().column();
   const std::string both = absl::StrCat(own, ",", request.recording().other_line_column());
   EMISCAN_RETURN_IF_ERROR(MakeRereadable(request));
-  PassMonitor passes(monitor, 3, "");
+  Passes passes(monitor, 3, "");
   using enum v1::LineMode;
-  EMISCAN_ASSIGN_OR_RETURN(ScanResult line, passes.Scan(request, own, LINE_MODE_UNSPECIFIED));
-  const absl::StatusOr<ScanResult> common = passes.Scan(request, both, LINE_MODE_COMMON);
+  EMISCAN_ASSIGN_OR_RETURN(ScanResult line,
+                           ScanColumn(request, own, LINE_MODE_UNSPECIFIED, passes));
+  const absl::StatusOr<ScanResult> common = ScanColumn(request, both, LINE_MODE_COMMON, passes);
   if (!common.ok()) return line;
   const absl::StatusOr<ScanResult> differential =
-      passes.Scan(request, both, LINE_MODE_DIFFERENTIAL);
+      ScanColumn(request, both, LINE_MODE_DIFFERENTIAL, passes);
   if (!differential.ok() || monitor.cancelled()) return line;
   compliance::ObservationSet set = std::move(line.judged.set);
   set.observations.front().modes =

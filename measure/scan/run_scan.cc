@@ -11,6 +11,7 @@
 #include "base/status.h"
 #include "compliance/findings/kinds.h"
 #include "measure/bench/bench_scan.h"
+#include "measure/input/rereadable.h"
 #include "measure/input/sources.h"
 #include "measure/judging/finals.h"
 #include "measure/messages/conversions.h"
@@ -19,6 +20,7 @@
 #include "measure/scan/both_lines.h"
 #include "measure/scan/scan_output.h"
 #include "measure/scan/stream_scan.h"
+#include "measure/scan/wider_pass.h"
 #include "measure/traces/trace_scan.h"
 
 namespace emiscan::measure {
@@ -99,8 +101,11 @@ absl::StatusOr<PreparedScan> PrepareScan(const Request& request) {
     settings.bandwidths = {{0, scan.bandwidth_hz()}};
   }
   EMISCAN_RETURN_IF_ERROR(CheckScanSettings(settings));
+  EMISCAN_ASSIGN_OR_RETURN(Criteria criteria,
+                           Criteria::Load(scan.compliance(), settings.start_hz, settings.stop_hz));
+  if (request.is_wider_pass && criteria.limit) criteria.limit = criteria.limit->Wider();
   EMISCAN_ASSIGN_OR_RETURN(auto judge,
-                           ScanJudge::Create(scan.compliance(), detectors.empty(), settings));
+                           ScanJudge::Create(std::move(criteria), detectors.empty(), settings));
   EMISCAN_RETURN_IF_ERROR(CheckScanSettings(settings));
   if (!WidthsAllowQuasiPeak(settings)) {
     if (detectors.Has(dsp::Detector::kQuasiPeak)) {
@@ -164,8 +169,8 @@ void NoteExcessAtCentre(const sdr::StreamInfo& info, const ScanSettings& setting
     judgement.AddNote({&compliance::found::kExcessAtCentre, {center_hz}});
 }
 
-absl::StatusOr<ScanResult> ScanOneSignal(const Request& request, Monitor& monitor) {
-  EMISCAN_ASSIGN_OR_RETURN(const PreparedScan prepared, PrepareScan(request));
+absl::StatusOr<ScanResult> ScanOnce(const Request& request, const PreparedScan& prepared,
+                                    Monitor& monitor) {
   const ScanSettings& settings = prepared.settings;
   ScanJudge& judge = *prepared.judge;
   const ScanOutput output(settings, judge, monitor);
@@ -228,7 +233,14 @@ absl::StatusOr<ScanResult> ScanOneSignal(const Request& request, Monitor& monito
 absl::StatusOr<ScanResult> RunScan(const Request& request, Monitor& monitor) {
   if (AsksForBothLines(request)) return ScanBothLines(request, monitor);
   if (AsksForLineWithModes(request)) return ScanLineWithModes(request, monitor);
-  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, ScanOneSignal(request, monitor));
+  EMISCAN_ASSIGN_OR_RETURN(const PreparedScan prepared, PrepareScan(request));
+  const std::optional<compliance::Limit>& limit = prepared.judge->criteria().limit;
+  const bool may_go_twice = limit && MayTakeWiderPass(request, *limit);
+  Request opened = request;
+  if (may_go_twice && request.source().has_upload())
+    EMISCAN_RETURN_IF_ERROR(MakeRereadable(opened));
+  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, ScanOnce(opened, prepared, monitor));
+  if (may_go_twice) EMISCAN_RETURN_IF_ERROR(AddWiderPass(opened, monitor, result));
   MarkAsMode(request.recording().mode(), result);
   return result;
 }

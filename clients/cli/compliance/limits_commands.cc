@@ -101,15 +101,22 @@ void PrintLevels(const Session& session, const v1::GetLimitResponse& response) {
 }
 
 // In the form that --limit reads back.
+std::vector<v1::LimitSegment> SegmentsOf(const v1::Limit& limit) {
+  std::vector<v1::LimitSegment> segments = {limit.segments().begin(), limit.segments().end()};
+  segments.insert(segments.end(), limit.wider_segments().begin(), limit.wider_segments().end());
+  return segments;
+}
+
 void PrintSegmentsCsv(const v1::Limit& limit) {
   const std::string unit = UnitSuffix(limit.unit());
   const bool has_widths = std::ranges::any_of(
-      limit.segments(), [](const v1::LimitSegment& segment) { return segment.bandwidth_hz() > 0; });
+      SegmentsOf(limit),
+      [](const v1::LimitSegment& segment) { return segment.bandwidth_hz() > 0; });
   Row heading = {"detector",     "start_hz", "stop_hz", "start_" + unit,
                  "stop_" + unit, "slope",    "band"};
   if (has_widths) heading.emplace_back("bandwidth_hz");
   std::cout << CsvLine(heading);
-  for (const v1::LimitSegment& segment : limit.segments()) {
+  for (const v1::LimitSegment& segment : SegmentsOf(limit)) {
     Row row = {ShortName(segment.line()),
                Hertz(segment.range().start_hz()),
                Hertz(segment.range().stop_hz()),
@@ -134,7 +141,7 @@ void PrintLimitTable(const v1::GetLimitResponse& response) {
             << Printable(limit.source()) << "\n"
             << (limit.basis().empty() ? "" : "Basis: " + Printable(limit.basis()) + "\n") << "\n";
   std::vector<Row> rows = {{"detector", "range", "band", UnitName(limit.unit())}};
-  for (const v1::LimitSegment& segment : limit.segments()) {
+  for (const v1::LimitSegment& segment : SegmentsOf(limit)) {
     std::string level = absl::StrCat(std::round(segment.start_db() * 100) / 100);
     if (segment.stop_db() != segment.start_db()) {
       absl::StrAppend(&level, " to ", std::round(segment.stop_db() * 100) / 100, ", linear in ",
