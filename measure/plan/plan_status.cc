@@ -100,7 +100,7 @@ class PortJudge {
     port_.tally = TallyOf(all);
     if (port_.tally.outcome == Outcome::kPass) {
       if (port_.planned->port->clicks)
-        std::erase(port_.tally.conditions, Words({&found::kClicksUncounted}));
+        std::erase(port_.tally.conditions, compliance::Words({&found::kClicksUncounted}));
       AddOnce(port_.planned->conditions, port_.tally.conditions);
       AddOnce(ConditionsOfWatch(port_, records_), port_.tally.conditions);
       if (has_silent_step_)

@@ -184,11 +184,12 @@ def test_every_key_of_a_plan_reaches_its_field(server, cli):
         assert_reached(setting, step.request, meant)
 
 
-def test_a_plans_click_test_refuses_a_key_of_scans(cli, tmp_path):
+def test_a_plans_click_test_says_that_a_key_of_scans_has_no_effect(cli, tmp_path):
     plan = tmp_path / "plan.toml"
-    plan.write_text('[product]\nname = "A"\n[[port]]\nname = "a"\nlimit = "cispr32-b-mains"\n'
-                    '[port.clicks]\nretakes = 2\n')
-    assert "line 7: retakes" in cli("plan", "status", plan, status=2).stderr
+    plan.write_text('[product]\nname = "A"\n[[port]]\nname = "a"\nlimit = "cispr14-mains"\n'
+                    'source = "sim:tone"\n[port.clicks]\nperiodic = true\n')
+    said = cli("plan", "run", plan, "a/L/clicks", input="q\n", status=3).stderr
+    assert "`periodic` is for scans" in said
 
 
 def test_a_setting_that_the_source_or_the_command_cannot_use_is_refused(cli, tmp_path):
@@ -198,10 +199,11 @@ def test_a_setting_that_the_source_or_the_command_cannot_use_is_refused(cli, tmp
         if not sources or "scene" in sources:
             continue
         words = [] if setting.type == Setting.FLAG else [example_of(setting)[0]]
-        said = cli("scan", "sim:tone", f"--{setting.name}", *words, status=2, cwd=tmp_path).stderr
+        status = 0 if "scene" in setting.passed_over_by else 2
+        said = cli("scan", "sim:tone", "--start=0.99MHz", "--stop=1.01MHz", f"--{setting.name}",
+                   *words, status=status, cwd=tmp_path).stderr
         assert f"--{setting.name} is for" in said
-    assert "--retakes is not for clicks" in cli("clicks", "sim:tone", "--retakes", 1,
-                                                status=2).stderr
+    assert "--retakes is for a radio" in cli("clicks", "sim:tone", "--retakes", 1, status=2).stderr
 
 
 @pytest.mark.parametrize("interface, in_plan, words", [

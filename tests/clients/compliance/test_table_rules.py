@@ -1,5 +1,6 @@
 """The rules that a limit file gives beyond its levels, with tones whose level is known."""
 
+import numpy as np
 import pytest
 
 PAIRS = "either pk qp\nqp 1MHz..2MHz 40\npk 1MHz..2MHz 53\nav 1MHz..2MHz 50"
@@ -51,3 +52,33 @@ def test_the_network_decides_which_filter_is_proposed(server, cli):
     assert "Proposed filter" not in server.client.measurement(telecom).report()
     refusal = cli("filter", telecom.id, "--server", server.address, status=2)
     assert "not for a supply" in refusal.stderr
+
+
+@pytest.mark.parametrize("sound_dbuv, status, said", [
+    (58, 1, "sound carrier must be 9 dB under"), (63, 1, "sound carrier must be 9 dB under"),
+    (50, 0, "sound carrier is 10.0 dB under"), (-60, 0, "sound carrier is at least 9 dB")])
+def test_a_modulators_sound_carrier_is_measured(cli, tmp_path, sound_dbuv, status, said):
+    """DENAN chapter 8, 2 (1). Channel 1 has its video at 91.25 MHz and its sound at 95.75 MHz."""
+    time_s = np.arange(16000) / 16e6
+    samples = 1e-6 * np.random.default_rng(1).standard_normal(32000).view(complex)
+    for offset_hz, level_dbuv in (-2.75e6, 60), (1.75e6, sound_dbuv):
+        samples += 10 ** ((level_dbuv - 120) / 20) * np.exp(2j * np.pi * offset_hz * time_s)
+    samples.astype("c8").tofile(tmp_path / "rf.raw")
+    done = cli("scan", tmp_path / "rf.raw", "--datatype=cf32_le", "--rate=16e6", "--center=94MHz",
+               "--full-scale=120dBuV", "--periodic", "--start=89MHz", "--stop=99MHz",
+               "--limit=denan-ch8-output", status=status)
+    assert said in " ".join((done.stdout + done.stderr).split())
+
+
+@pytest.mark.parametrize("limit", ["cispr14-mains", "denan-ch5-mains"])
+def test_a_scan_names_the_clicks_that_it_did_not_count(cli, limit):
+    done = cli("scan", "sim:tone,frequency=1.5MHz,level=20dBuV", *SPAN, "--limit", limit)
+    assert "makes no clicks" in done.stdout
+
+
+def test_a_files_rules_stay_with_a_result_that_is_made_from_others(cli, tmp_path):
+    (tmp_path / "own.limits").write_text("limit own\nunit dBuV\nav 1MHz..2MHz 46 or=49\n")
+    cli("scan", "sim:tone,frequency=1.5MHz,level=48dBuV", *SPAN, "--dwell", "2s", "--label", "one",
+        "--limit", tmp_path / "own.limits", status=3)
+    cli("judge", "one", "--label", "two", status=3)
+    cli("judge", "two", status=3)

@@ -52,9 +52,8 @@ def test_each_band_has_its_levels_and_bandwidth(cli, method, table, grade):
     assert segments(cli, f"cispr25-class{grade}-{method}", f"--limit-bands={names}") == expected
 
 
-def test_of_two_bandwidths_the_wider_is_left_to_a_second_scan(cli):
-    both = ["cispr25-class5-radiated", "--limit-bands=tv3,dab3"]
-    assert [row[1:] for row in segments(cli, *both) if row[0] == "pk"] == [
-        (171e6, 174e6, 30, 1e6), (174e6, 230e6, 20, 120e3), (230e6, 245e6, 30, 1e6)]
-    assert "second scan" in cli("limits", "show", *both).stdout
-    assert "second scan" not in cli("limits", "show", both[0], "--limit-bands=dab3").stdout
+def test_overlapping_bands_keep_both_bandwidths(cli):
+    rows = segments(cli, "cispr25-class5-radiated", "--limit-bands=tv3,dab3")
+    assert [row[1:] for row in rows if row[0] == "pk"] == [
+        (171e6, 174e6, 30, 1e6), (174e6, 230e6, 20, 120e3), (174e6, 230e6, 30, 1e6),
+        (230e6, 245e6, 30, 1e6)]

@@ -177,3 +177,15 @@ def test_a_click_run_is_a_step(cli, tmp_path, scene, status):
     plan.run("--report", tmp_path / "report.html", status=status)
     assert list(plan.steps(status)) == ["mains/ambient", "mains/L/clicks"]
     assert "mains/L/clicks" in (tmp_path / "report.html").read_text()
+    assert "makes no clicks" not in plan.run(status=status).stdout
+
+
+def test_other_click_rules_are_judged_from_the_same_run(cli, tmp_path):
+    port = MAINS.replace("cispr32-b-mains", "cispr14-mains") + 'lines = ["L"]\nambient = false\n'
+    plan = Plan(cli, tmp_path, f'{PRODUCT}{port}source = "sim:thermostat"\n[port.clicks]\n')
+    plan.run()
+    before = plan.steps(PASS)["mains/L/clicks"]["id"]
+    # A factor asks for the switching operations, and there is no pass without their count.
+    plan.edit("[port.clicks]", "[port.clicks]\nfactor = 0.5")
+    plan.run(status=INCONCLUSIVE)
+    assert plan.steps(INCONCLUSIVE)["mains/L/clicks"]["id"] == before

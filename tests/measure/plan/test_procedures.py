@@ -54,7 +54,10 @@ def test_the_current_excuses_up_to_6_db(cli, tmp_path, voltage_dbuv, current_dbu
         + port("u", "cispr32-b-network-voltage", 'current-port = "i"', span.format(voltage_dbuv)),
     )
     plan.run("u", status=INCONCLUSIVE if voltage_dbuv <= 70 else FAIL)
+    cli("results", "show", "u/scan", status=INCONCLUSIVE if voltage_dbuv <= 70 else FAIL)
     plan.run(status=status)
+    cli("results", "show", "u/scan", status=status)
+    cli("judge", "u/scan", "i/scan", "--rule=probe-pair", status=status)
     allowance_db = min(6, 20 - current_dbua)
     expected_db = 64 - voltage_dbuv + allowance_db
     assert plan.margin_db("u/scan", status) == pytest.approx(expected_db, abs=0.3)
