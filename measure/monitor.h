@@ -23,6 +23,8 @@ class Monitor {
   virtual void DescribeSource(const std::string& /*description*/) {}
   /// Its samples were computed, and not measured.
   virtual void MarkSimulated() {}
+  /// What the user should hear before the measurement ends.
+  virtual void Notify(const std::string& /*notice*/) {}
   /// Called for every block.
   virtual void ReportProgress(std::optional<double> /*fraction*/, double /*measured_s*/,
                               const std::string& /*activity*/) {}

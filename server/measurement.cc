@@ -235,11 +235,17 @@ void Measurement::MarkSimulated() {
   status_.set_simulated(true);
 }
 
+void Measurement::Notify(const std::string& notice) {
+  const std::lock_guard lock(mutex_);
+  status_.mutable_progress()->set_notice(measure::ValidUtf8(notice));
+  AnnounceStatus();
+}
+
 void Measurement::ReportProgress(std::optional<double> fraction, double measured_s,
                                  const std::string& activity) {
   const std::lock_guard lock(mutex_);
   v1::Progress& progress = *status_.mutable_progress();
-  progress.Clear();
+  progress.clear_fraction();
   if (fraction) progress.set_fraction(*fraction);
   progress.set_measured_s(measured_s);
   progress.set_activity(measure::ValidUtf8(activity));

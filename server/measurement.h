@@ -67,6 +67,7 @@ class Measurement : public measure::Monitor {
 
   void DescribeSource(const std::string& description) override;
   void MarkSimulated() override;
+  void Notify(const std::string& notice) override;
   void ReportProgress(std::optional<double> fraction, double measured_s,
                       const std::string& activity) override;
   bool WantsSpectrum() const override;

@@ -163,6 +163,8 @@ absl::StatusOr<v1::Result> Watch(Session& session, const std::string& id,
     if (event.measurement().source_description() != latest.source_description()) {
       bar.Say(event.measurement().source_description());
     }
+    const std::string& notice = event.measurement().progress().notice();
+    if (!notice.empty() && notice != latest.progress().notice()) bar.Say(notice);
     latest = event.measurement();
     const std::string& activity = latest.progress().activity();
     if (latest.state() != v1::Measurement::STATE_QUEUED) {

@@ -38,6 +38,8 @@ struct InputEvidence {
   double converter_rate_hz = 0;
   /// Where an oscilloscope's bandwidth limit is 3 dB down; zero if none is known to be on.
   double bandwidth_limit_hz = 0;
+  /// Where a recording may have its radio's DC offset; zero if it has none.
+  double center_hz = 0;
 };
 
 /// A level that was rising steadily when the samples ended.

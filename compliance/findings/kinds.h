@@ -32,7 +32,8 @@ inline constexpr FindingKind kNeedsDetector = {
 inline constexpr FindingKind kNothingCompared = {"nothing-compared", kDoubt,
                                                  "no reading lies where the limit applies"};
 inline constexpr FindingKind kFewEmissions = {
-    "few-emissions", kNote, "fewer than six emissions are within 10 dB of the limit ({name})"};
+    "few-emissions", kNote,
+    "few emissions are near the limit: within 10 dB of it there are {name}"};
 inline constexpr FindingKind kIsolatedExcessIgnored = {
     "isolated-excess-ignored", kNote,
     "isolated excesses were ignored{name}, though the traces show them; the highest is {name} {f1} "

@@ -23,10 +23,24 @@ void NoteFewEmissions(const Limit& limit, Judgement& judgement) {
             return margin.line == line && margin.margin_db() < kReportedWithinDb;
           }));
     }
-    if (near < kReportedEmissions) counts.push_back(absl::StrCat(dsp::LongName(line), " ", near));
+    if (near < kReportedEmissions)
+      counts.push_back(absl::StrCat(near, " by ", dsp::LongName(line)));
   }
   if (!counts.empty())
-    judgement.AddNote({&found::kFewEmissions, {}, {absl::StrJoin(counts, ", ")}});
+    judgement.AddNote({&found::kFewEmissions, {}, {absl::StrJoin(counts, " and ")}});
+}
+
+void NoteExcessAtCentre(const Evidence& evidence, Judgement& judgement) {
+  for (const ObservedRange& watch : evidence.watches) {
+    const double center_hz = watch.input.center_hz;
+    const auto is_there = [&](const Emission& emission) {
+      const Margin* worst = emission.WorstMargin();
+      return std::abs(emission.frequency_hz - center_hz) <= BandwidthHz(watch) / 4 &&
+             worst != nullptr && worst->margin_db() < 0;
+    };
+    if (center_hz > 0 && std::ranges::any_of(judgement.list.emissions, is_there))
+      return judgement.AddNote({&found::kExcessAtCentre, {center_hz}});
+  }
 }
 
 }  // namespace
@@ -67,6 +81,7 @@ absl::Status EmissionTable::List(const Ranges& unsettled, const dsp::Spectrum& a
                        ? ListEmissions(shown_, stepped_, lines_, count, with_product_off, evidence)
                        : ListEmissions(WithoutUnsettledMeters(shown_, unsettled), count, evidence);
   if (judgement.worst && count >= kReportedEmissions) NoteFewEmissions(*limit_, judgement);
+  NoteExcessAtCentre(evidence, judgement);
   return with_product_off != nullptr ? MarkAmbient(shown_, ambient, judgement.list)
                                      : absl::OkStatus();
 }

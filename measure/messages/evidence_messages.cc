@@ -121,6 +121,7 @@ v1::InputEvidence ToProto(const compliance::InputEvidence& input) {
   if (input.step_db) message.set_step_db(*input.step_db);
   message.set_converter_rate_hz(input.converter_rate_hz);
   message.set_bandwidth_limit_hz(input.bandwidth_limit_hz);
+  message.set_center_hz(input.center_hz);
   return message;
 }
 
@@ -155,7 +156,8 @@ absl::StatusOr<compliance::InputEvidence> FromProto(const v1::InputEvidence& mes
       .has_flat_tops = message.flat_tops(),
       .has_clean_steps = message.clean_steps(),
       .converter_rate_hz = message.converter_rate_hz(),
-      .bandwidth_limit_hz = message.bandwidth_limit_hz()};
+      .bandwidth_limit_hz = message.bandwidth_limit_hz(),
+      .center_hz = message.center_hz()};
   if (message.has_step_db()) input.step_db = message.step_db();
   if (message.has_hidden_db()) input.hidden_db = message.hidden_db();
   return input;

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/strip.h"
 #include "base/status.h"
 #include "measure/messages/conversions.h"
 #include "measure/plan/attempt_messages.h"
@@ -201,15 +202,18 @@ absl::Status PlanRun::Offer(Step step, const v1::RunPlanRequest& request,
   return absl::OkStatus();
 }
 
-std::string PlanRun::Report(const v1::Measurement& measured) const {
-  const std::vector<Step>& steps = PortOf(ports_, measured.plan().step()).steps;
-  const auto step = std::ranges::find(steps, measured.plan().step(), &Step::name);
-  // With the product off, a margin says nothing of it.
-  const bool is_ambient = step != steps.end() && step->kind == Step::Kind::kAmbient;
-  const auto result = is_ambient ? nullptr : records_.find_result(measured.id());
-  if (result == nullptr || !result->scan().judgement().has_worst()) return "Measured.";
-  return absl::StrFormat("Measured; the worst margin is %.2f dB.",
-                         result->scan().judgement().worst().margin_db());
+std::string PlanRun::Report(const std::string& name) const {
+  // With its ambient, so that the margin is the product's and not a station's.
+  PortSteps port = PortOf(ports_, name);
+  const std::string scan(absl::StripSuffix(name, "/final"));
+  std::erase_if(port.steps, [&](const Step& step) {
+    return step.kind != Step::Kind::kAmbient && step.name != scan;
+  });
+  for (const StepStatus& one : JudgePort(plan_, port, records_).steps) {
+    if (one.step.name == scan && one.margin_db)
+      return absl::StrFormat("Measured; the worst margin is %.2f dB.", *one.margin_db);
+  }
+  return "Measured.";
 }
 
 absl::StatusOr<v1::RunPlanResponse> PlanRun::Advance(const v1::RunPlanRequest& request,
@@ -229,11 +233,11 @@ absl::StatusOr<v1::RunPlanResponse> PlanRun::Advance(const v1::RunPlanRequest& r
   } else if (measured->state() != v1::Measurement::STATE_DONE) {
     return v1::RunPlanResponse();
   } else {
-    response.set_report(Report(*measured));
     NoteRecording(measured->plan().recording(), progress);
   }
   for (const v1::RecordingDigest& recording : progress.measured())
     records_.recordings[recording.path()] = FromProto(recording);
+  if (measured != nullptr) response.set_report(Report(measured->plan().step()));
   if (!progress.steps().empty()) progress.mutable_steps()->erase(progress.steps().begin());
   while (progress.steps().empty()) {
     const size_t stage = progress.next_stage();

@@ -43,7 +43,7 @@ class PlanRun {
   absl::StatusOr<v1::RunProgress> Begin(const v1::RunPlanRequest& request) const;
   absl::Status Offer(Step step, const v1::RunPlanRequest& request,
                      v1::RunPlanResponse& response) const;
-  std::string Report(const v1::Measurement& measured) const;
+  std::string Report(const std::string& name) const;
 
   const Plan& plan_;
   std::string plan_id_;

@@ -235,6 +235,7 @@ class PortPlanner {
     const auto table = sdr::radio::CalibrationTable::Parse(step.calibration);
     if (!table.ok()) return absl::OkStatus();
     for (const std::string& name : table->includes) {
+      if (name == sdr::radio::kNoAccessory) continue;
       const bool is_listed = std::ranges::count(plan_.accessories, name, &Accessory::name) > 0;
       for (const Accessory* link : made_.accessories) {
         if (link->name == name) {

@@ -20,6 +20,7 @@ using sdr::radio::CalibrationTable;
 
 constexpr int kMostFrequencies = 1000;
 constexpr int kMostGains = 100;
+constexpr size_t kLongestNameBytes = 60;
 constexpr double kCalibrationDwellS = 0.1;
 /// The 9 kHz filter gives a clean reading of a weak carrier, and is wide enough for its drift.
 constexpr dsp::Band kCalibrationBand = dsp::Band::kB;
@@ -122,6 +123,15 @@ absl::Status CheckRequest(const v1::CalibrateRequest& request) {
   }
   if (!(std::abs(request.level_dbuv()) <= 150)) {
     return absl::InvalidArgumentError("give a ‹level› from -150 to 150 dBµV");
+  }
+  if (request.includes_size() > kMostGains ||
+      std::ranges::any_of(request.includes(), [](const std::string& name) {
+        return name.empty() || name.size() > kLongestNameBytes ||
+               name.find_first_of(",;\"\t\r\n") != std::string::npos;
+      })) {
+    return absl::InvalidArgumentError(
+        "name each accessory that is included as a plan does, such as preamp, and up to 100 of "
+        "them");
   }
 
   return absl::OkStatus();
@@ -237,6 +247,7 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateRadio(const v1::CalibrateRequest&
   if (!configuration.sample_rate_hz) configuration.sample_rate_hz = table.sample_rate_hz;
   EMISCAN_ASSIGN_OR_RETURN(const auto radio, sdr::radio::Radio::Open(configuration));
   EMISCAN_RETURN_IF_ERROR(table.CheckIsOf(radio->listing().serial, radio->InputName()));
+  table.includes.insert(request.includes().begin(), request.includes().end());
   table.input = radio->InputName();
   table.serial = radio->listing().serial;
   EMISCAN_RETURN_IF_ERROR(table.CheckRate(radio->sample_rate_hz()));

@@ -1,5 +1,8 @@
 #include "measure/radio/radio_caveats.h"
 
+#include <algorithm>
+#include <set>
+
 #include "absl/strings/str_cat.h"
 #include "dsp/core/receiver_configuration.h"
 
@@ -73,6 +76,24 @@ std::vector<dsp::Caveat> RadioCaveats::List() const {
   for (const auto& [key, ranges] : others_) {
     dsp::Caveat& caveat = caveats.emplace_back(dsp::Caveat{key.first, key.second});
     if (!ranges.empty()) caveat.range = sdr::radio::Hull(ranges);
+  }
+  return caveats;
+}
+
+std::vector<dsp::Caveat> DoubleCountCaveats(const sdr::radio::CalibrationTable& table,
+                                            const compliance::TransducerChain& chain) {
+  std::vector<dsp::Caveat> caveats;
+  if (table.includes == std::set<std::string>{sdr::radio::kNoAccessory}) return caveats;
+  for (const compliance::Transducer& link : chain.transducers()) {
+    const bool is_gain = !link.output_unit &&
+                         std::ranges::any_of(link.correction_db, [](double db) { return db < -1; });
+    // An amplifier with a name has been compared with the table's names.
+    const bool is_known_other =
+        link.is_declared_gain && !table.includes.empty() && !table.includes.contains(link.name);
+    if (is_gain && !is_known_other)
+      caveats.push_back({dsp::CaveatKind::kAssumption,
+                         absl::StrCat("the radio was not calibrated through '", link.name,
+                                      "', whose gain is subtracted too")});
   }
   return caveats;
 }

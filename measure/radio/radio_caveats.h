@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "compliance/readings/transducer.h"
 #include "dsp/core/caveat.h"
 #include "sdr/radio/radio.h"
 
@@ -37,6 +38,10 @@ class RadioCaveats {
 /// One for each part of what was wanted of the radio that is not `covered`, with the reason.
 std::vector<dsp::Caveat> NotCoveredCaveats(const sdr::radio::Radio& radio,
                                            const sdr::radio::Ranges& covered);
+
+/// One for each gain of the chain that the calibration may hold already.
+std::vector<dsp::Caveat> DoubleCountCaveats(const sdr::radio::CalibrationTable& table,
+                                            const compliance::TransducerChain& chain);
 
 /// What is left to do, but for the sliver that the receiver leaves below a band's edge.
 sdr::radio::Ranges Uncovered(const sdr::radio::Radio& radio, const sdr::radio::Ranges& covered);

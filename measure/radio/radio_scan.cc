@@ -26,7 +26,9 @@ constexpr double kDefaultPrescanDwellS = 0.1;
 constexpr double kDefaultPrescanMarginDb = 6;
 /// For a second try at what a radio with coarse tuning steps missed.
 constexpr double kWideSlack = 0.15;
-constexpr double kLeastFloorMarginDb = 6;
+constexpr double kLongScanS = 10;
+constexpr size_t kFloorLooks = 5;
+constexpr double kFloorLookS = 0.03;
 constexpr size_t kMostSpectrogramSegments = 16;
 constexpr auto kCheckpointInterval = std::chrono::milliseconds(900);
 
@@ -56,8 +58,11 @@ class RadioScan {
         monitor_(monitor),
         log_(radio, settings.dwell_s) {}
 
+  void Add(const dsp::Caveat& caveat) { caveats_.Add(caveat); }
+
   absl::StatusOr<ScanResult> Run() {
     EMISCAN_RETURN_IF_ERROR(CheckAhead());
+    EMISCAN_RETURN_IF_ERROR(LookAtFloor());
     absl::Status status =
         options_.two_stage() ? ScanInTwoStages() : Cover(FullSweep("scanning"), false);
     if (status.ok() && !settings_.dwell_s && !settings_.repeat) status = WatchWhatIsNear();
@@ -118,7 +123,7 @@ class RadioScan {
     sweep.observer.cancelled = [this] { return monitor_.cancelled(); };
     sweep.observer.on_progress = [this, activity](std::optional<double> fraction,
                                                   double measured_s) {
-      monitor_.ReportProgress(fraction, earlier_s_ + measured_s, activity + floor_warning_);
+      monitor_.ReportProgress(fraction, earlier_s_ + measured_s, activity);
     };
     sweep.observer.wants_partial = [this] { return monitor_.WantsSpectrum(); };
     sweep.observer.on_partial = [this](double time_s, const Readings& so_far) {
@@ -150,7 +155,6 @@ class RadioScan {
     for (const double slack : {sdr::radio::kDefaultSlack, kWideSlack}) {
       const auto steps = StepsOf(radio_, radio_.Plan(Uncovered(radio_, log_.Covered()), slack));
       EMISCAN_RETURN_IF_ERROR(Sweep(radio_, steps, sweep, [&](MeasuredSegment segment) {
-        WarnOfFloor(segment);
         Keep(std::move(segment), segments_.size(), is_prescan);
       }));
     }
@@ -158,14 +162,32 @@ class RadioScan {
     return absl::OkStatus();
   }
 
-  /// Told as the scan goes, so that a long one can be stopped after its first segment.
-  void WarnOfFloor(const MeasuredSegment& segment) {
-    if (!floor_warning_.empty() ||
-        FloorMarginDb(segment.readings.spectrum, judge_).value_or(INFINITY) >= kLeastFloorMarginDb)
-      return;
-    floor_warning_ = absl::StrFormat(
-        " (the floor at %s is not %g dB under the limit)",
-        FormatFrequency(segment.step.segment.ranges.front().start_hz, 3), kLeastFloorMarginDb);
+  /// Short looks across the span, so that nobody waits for a scan that noise must spoil.
+  absl::Status LookAtFloor() {
+    const std::vector<SweepStep> all = StepsOf(radio_, radio_.Plan(radio_.wanted()));
+    const double scan_s =
+        static_cast<double>(all.size()) * settings_.dwell_s.value_or(kDefaultRadioDwellS);
+    if (scan_s < kLongScanS || !judge_.criteria().limit ||
+        radio_.level_source() == LevelSource::kNone)
+      return absl::OkStatus();
+    const size_t looks = std::min(all.size(), kFloorLooks);
+    std::vector<SweepStep> steps;
+    steps.reserve(looks);
+    for (size_t i = 0; i < looks; ++i)
+      steps.push_back(all[i * (all.size() - 1) / std::max<size_t>(looks - 1, 1)]);
+    SweepOptions sweep = {settings_, 0, options_.range_gain(), {.cancelled = [this] {
+                            return monitor_.cancelled();
+                          }}};
+    sweep.settings.dwell_s = kFloorLookS;
+    sweep.settings.detectors = {dsp::Detector::kAverage};
+    sweep.settings.spectrogram = false;
+    std::optional<Floor> worst;
+    EMISCAN_RETURN_IF_ERROR(Sweep(radio_, steps, sweep, [&](const MeasuredSegment& segment) {
+      const std::optional<Floor> floor = FloorOf(segment.readings.spectrum, judge_);
+      if (floor && (!worst || floor->margin_db < worst->margin_db)) worst = floor;
+    }));
+    if (worst) monitor_.Notify(worst->Describe());
+    return absl::OkStatus();
   }
 
   /// Measures some segments again, at the gains that they ended with.
@@ -295,7 +317,7 @@ class RadioScan {
   const Readings& total_ = log_.total();
   RadioCaveats& caveats_ = log_.caveats();
   v1::RadioScanDetails checks_;
-  std::string floor_warning_;
+
   /// Of a repeating scan.
   int passes_ = 0;
   dsp::Spectrum last_pass_;
@@ -327,7 +349,13 @@ absl::StatusOr<ScanResult> ScanRadio(const v1::Source& source, const ScanSetting
   }
   monitor.DescribeSource(radio->Description());
   if (radio->capabilities().is_simulated) monitor.MarkSimulated();
-  return RadioScan(*radio, options, settings, judge, output, monitor).Run();
+  RadioScan scan(*radio, options, settings, judge, output, monitor);
+  if (configuration.calibration) {
+    for (const dsp::Caveat& caveat :
+         DoubleCountCaveats(*configuration.calibration, judge.criteria().chain))
+      scan.Add(caveat);
+  }
+  return scan.Run();
 }
 
 }  // namespace emiscan::measure

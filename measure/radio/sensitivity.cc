@@ -5,12 +5,22 @@
 #include <map>
 #include <vector>
 
+#include "absl/strings/str_format.h"
+#include "base/quantity.h"
+
 namespace emiscan::measure {
 namespace {
 
 constexpr double kHeadroomOverLimitDb = 20;
 /// In fewer bins the median is no floor.
 constexpr size_t kLeastFloorBins = 32;
+constexpr double kLeastFloorMarginDb = 6;
+
+/// By about how much a detector reads Gaussian noise over its average.
+float NoiseCrestDb(dsp::Detector line) {
+  if (line == dsp::Detector::kPeak) return 11;
+  return line == dsp::Detector::kQuasiPeak ? 5.5F : 0;
+}
 
 /// The limit's lowest line at the radio's input; NaN where it or a correction is missing.
 double LimitAtInputDbuv(const compliance::Limit& limit, const compliance::TransducerChain& chain,
@@ -47,24 +57,36 @@ std::optional<double> GainForLimitDb(const sdr::radio::Radio& radio, const ScanJ
   return enough == by_headroom_db.end() ? by_headroom_db.rbegin()->second : enough->second;
 }
 
-std::optional<double> FloorMarginDb(const dsp::Spectrum& spectrum, const ScanJudge& judge) {
+std::string Floor::Describe() const {
+  const bool is_low = margin_db >= kLeastFloorMarginDb;
+  return absl::StrFormat("the noise floor is about %.0f dB %s the limit at %s, %s",
+                         std::abs(margin_db), margin_db < 0 ? "over" : "under",
+                         FormatFrequency(frequency_hz, 3),
+                         is_low ? "which is low enough"
+                                : "and should be 6 dB under; unless that noise is the product's, "
+                                  "stop, and use more ‹gain›, less attenuation or a preamplifier");
+}
+
+std::optional<Floor> FloorOf(const dsp::Spectrum& spectrum, const ScanJudge& judge) {
   const std::optional<compliance::Limit>& limit = judge.criteria().limit;
   if (!limit) return std::nullopt;
   const absl::StatusOr<dsp::Spectrum> corrected = judge.Correct(spectrum);
   if (!corrected.ok() || corrected->unit != limit->unit) return std::nullopt;
-  std::optional<double> least_db;
+  std::optional<Floor> worst;
   for (const dsp::Detector line : limit->Lines()) {
-    const std::vector<float>& level_db = corrected->trace_db(line);
+    const std::vector<float>& level_db = corrected->trace_db(dsp::Detector::kAverage);
     std::vector<float> margins_db = limit->LevelsAt(line, corrected->frequency_hz);
     if (level_db.size() != margins_db.size()) continue;
-    for (size_t bin = 0; bin < level_db.size(); ++bin) margins_db[bin] -= level_db[bin];
+    for (size_t bin = 0; bin < level_db.size(); ++bin)
+      margins_db[bin] -= level_db[bin] + NoiseCrestDb(line);
     std::erase_if(margins_db, [](float margin_db) { return !std::isfinite(margin_db); });
     if (margins_db.size() < kLeastFloorBins) continue;
     const auto middle = margins_db.begin() + std::ssize(margins_db) / 2;
     std::ranges::nth_element(margins_db, middle);
-    least_db = std::min<double>(least_db.value_or(INFINITY), *middle);
+    if (!worst || *middle < worst->margin_db)
+      worst = Floor{spectrum.frequency_hz[spectrum.size() / 2], *middle};
   }
-  return least_db;
+  return worst;
 }
 
 }  // namespace emiscan::measure

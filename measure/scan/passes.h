@@ -23,6 +23,7 @@ class Passes : public Monitor {
   void DescribeSource(const std::string& description) override {
     if (done_ == 0) whole_.DescribeSource(preface_ + description);
   }
+  void Notify(const std::string& notice) override { whole_.Notify(notice); }
   void MarkSimulated() override { whole_.MarkSimulated(); }
   void ReportProgress(std::optional<double> fraction, double measured_s,
                       const std::string& activity) override {

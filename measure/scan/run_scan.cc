@@ -154,21 +154,6 @@ absl::Status ValidateScan(const Request& request) { return PrepareScan(request).
 
 namespace {
 
-void NoteExcessAtCentre(const sdr::StreamInfo& info, const ScanSettings& settings,
-                        compliance::Judgement& judgement) {
-  const double center_hz = info.tuning.center_hz;
-  if (!info.is_complex || info.is_simulated || info.retunes || center_hz <= 0) return;
-  const double reach_hz = settings.filters().At(center_hz).bandwidth_hz / 4;
-  const auto is_there = [&](const compliance::Emission& emission) {
-    return std::abs(emission.frequency_hz - center_hz) <= reach_hz &&
-           std::ranges::any_of(emission.margins, [](const compliance::Margin& margin) {
-             return margin.margin_db() < 0;
-           });
-  };
-  if (std::ranges::any_of(judgement.list.emissions, is_there))
-    judgement.AddNote({&compliance::found::kExcessAtCentre, {center_hz}});
-}
-
 absl::StatusOr<ScanResult> ScanOnce(const Request& request, const PreparedScan& prepared,
                                     Monitor& monitor) {
   const ScanSettings& settings = prepared.settings;
@@ -223,9 +208,12 @@ absl::StatusOr<ScanResult> ScanOnce(const Request& request, const PreparedScan& 
       request.asked.scan().compliance().has_limit()) {
     readings.caveats.push_back(OtherModeIsUnderToo());
   }
-  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, output.MakeResult(std::move(readings)));
-  NoteExcessAtCentre(source->info(), settings, result.judged.judgement);
-  return result;
+  if (const sdr::StreamInfo& info = source->info();
+      info.is_complex && !info.is_simulated && !info.retunes) {
+    for (compliance::ObservedRange& watch : readings.evidence.watches)
+      watch.input.center_hz = info.tuning.center_hz;
+  }
+  return output.MakeResult(std::move(readings));
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 namespace emiscan::sdr::radio {
 
 inline constexpr double kLargestPpm = 1000;
+inline constexpr const char* kNoAccessory = "none";
 
 struct CalibrationPoint {
   double frequency_hz = 0;
@@ -67,7 +68,7 @@ class CalibrationTable {
   std::string input;
   /// The rate at which it was made, for a radio whose levels depend on that.
   std::optional<double> sample_rate_hz;
-  /// The accessories that stood between the generator and the radio, by name.
+  /// The accessories that stood between the generator and the radio, by name; or just kNoAccessory.
   std::set<std::string> includes;
 
  private:

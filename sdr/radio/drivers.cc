@@ -93,6 +93,8 @@ Driver HackRf() {
   driver.source = "SoapyHackRF 0.3.3, libhackrf and the HackRF manual";
   driver.keys = {"hackrf"};
   driver.true_gain = HackRfGain;
+  // Its firmware goes round the first mixer between these. Older firmware has 2150 and 2750 MHz.
+  driver.path_edges_hz = {2170e6, 2740e6};
   driver.stage_steps_db = {{"LNA", 8}, {"AMP", 14}, {"VGA", 2}};
   // Only the driver's ring can grow: libhackrf always has four transfers in flight.
   driver.stream_arguments = {{"buffers", 64, 2, 1024}};
@@ -323,6 +325,8 @@ Driver UsrpB200() {
   driver.good_rates_hz = {0.96e6, 1.92e6, 3.84e6, 7.68e6, 15.36e6, 30.72e6};
   driver.sustained_rate_hz = 30.72e6;
   driver.highest_clock_hz = 61.44e6;
+  // Each of its three bands has a balun of its own.
+  driver.path_edges_hz = {2.2e9, 4e9};
   driver.device_arguments = {{"num_recv_frames", "1024"}};
   driver.buffered_samples = 1024 * 2040;
   driver.device_keys = {"serial",
@@ -360,6 +364,7 @@ Driver VirtualUsrp() {
   driver.source = "emiscan";
   driver.keys = {"virtual"};
   driver.device_arguments = {};
+  driver.path_edges_hz = {};
   return driver;
 }
 

@@ -49,8 +49,8 @@ def test_the_first_day(bench):
 
     bench.set(CRYSTAL)
     assert "PASS" in output_of(ambient)
-    # One take for each of the segments that the page names.
-    assert len(bench.log.read_text().splitlines()) == 23
+    # Five looks at the floor, and one take for each of the segments that the page names.
+    assert len(bench.log.read_text().splitlines()) == 5 + 23
 
     # The average limit at 152 kHz is 55.9 dBµV; uncorrected, this carrier would fall below 150 kHz.
     bench.set(carrier(152e3, 61), carrier(7e6, 40), CRYSTAL)

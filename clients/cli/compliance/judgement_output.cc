@@ -22,7 +22,7 @@ std::string RemarksOn(const v1::Emission& emission) {
   };
   if (any(v1::Margin::STANDING_OVER)) remarks.emplace_back("OVER");
   if (any(v1::Margin::STANDING_IN_DOUBT)) remarks.emplace_back("in doubt");
-  if (any(v1::Margin::STANDING_UNSETTLED)) remarks.emplace_back("not settled");
+  if (any(v1::Margin::STANDING_UNSETTLED)) remarks.emplace_back("undecided");
   if (emission.harmonic() > 0) {
     remarks.push_back(absl::StrCat("harmonic ", emission.harmonic(), " of ",
                                    FormatFrequency(emission.fundamental_hz(), 4)));

@@ -12,6 +12,7 @@
 #include "absl/strings/str_format.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "base/text/decode.h"
 #include "clients/cli/local_files.h"
 #include "clients/cli/radio/devices_command.h"
 #include "clients/cli/radio/record_command.h"
@@ -35,7 +36,6 @@ struct CalibrateArguments {
   std::optional<double> level_dbuv;
   std::string path;
   bool prompts = false;
-  std::vector<std::string> includes;
 };
 
 /// Saves the table after each call, so that a mistake at one frequency loses no other. Gains
@@ -54,12 +54,7 @@ absl::Status CalibrateInto(Session& session, const CalibrateArguments& arguments
     std::cerr << "note: the carrier was too weak or too strong for some gains, which are left out; "
                  "add them with another --level\n";
   }
-  std::string head;
-  for (const std::string& name : arguments.includes) {
-    const std::string line = absl::StrCat("# includes: ", name, "\n");
-    if (!absl::StrContains(response.table(), line)) head += line;
-  }
-  return WriteLocalFile(path, head + response.table());
+  return WriteLocalFile(path, response.table());
 }
 
 /// A frequency that fails for the generator's sake is asked for again.
@@ -150,13 +145,9 @@ void AddCalibrateCommand(Command& program) {
       [arguments](const std::string& path) { return CheckWritable(arguments->path = path); },
       Command::Count::kRequired);
   command.Option(
-      "--includes", "NAME", "An accessory between generator and radio; may be repeated",
+      "--includes", "NAME", "An accessory between generator and radio, or none; may be repeated",
       [arguments](const std::string& name) {
-        if (name.empty() || name.find_first_of(",;\"\t\r\n") != std::string::npos) {
-          return absl::InvalidArgumentError(
-              "give one accessory's name, as a plan has it, such as preamp");
-        }
-        arguments->includes.push_back(name);
+        arguments->request.add_includes(ToUtf8(name));
         return absl::OkStatus();
       },
       Command::Count::kAny);

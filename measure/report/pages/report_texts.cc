@@ -51,7 +51,7 @@ std::string DescribeDetector(const Margin& margin) {
     absl::StrAppend(&detector, " for ", dsp::LongName(margin.line));
   }
   if (margin.standing == Standing::kInDoubt) detector += " (in doubt)";
-  if (margin.standing == Standing::kUnsettled) detector += " (not settled)";
+  if (margin.standing == Standing::kUnsettled) detector += " (undecided)";
   return detector;
 }
 

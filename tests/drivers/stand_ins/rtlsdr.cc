@@ -45,7 +45,9 @@ rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t*) { return RTLSDR_TUNER_R820T; }
 
 int rtlsdr_get_device_usb_strings(uint32_t, char* maker, char* product, char* serial) {
   if (maker != nullptr) std::snprintf(maker, kLongestString, "Realtek");
-  if (product != nullptr) std::snprintf(product, kLongestString, "RTL2838UHIDIR");
+  const bool is_v4 = bench::Scene::Read().v4_loss_db != 0;
+  if (product != nullptr)
+    std::snprintf(product, kLongestString, is_v4 ? "Blog V4" : "RTL2838UHIDIR");
   if (serial != nullptr) std::snprintf(serial, kLongestString, "%s", kSerial);
   return 0;
 }
@@ -110,7 +112,8 @@ int rtlsdr_read_async(rtlsdr_dev_t*, rtlsdr_read_async_cb_t callback, void* cont
   const bench::Receiver receiver = {
       .center_hz = static_cast<double>(dongle.center_hz),
       .rate_hz = rate_hz,
-      .full_scale_dbuv = kFullScaleDbuvAtNoGain - gain_db,
+      .full_scale_dbuv = kFullScaleDbuvAtNoGain - gain_db +
+                         (dongle.center_hz <= 250e6 ? bench::Scene::Read().v4_loss_db : 0),
       .noise = 0.005F,
       .dc = 0.002F,
       .response = [=](double offset_hz) { return std::abs(offset_hz) < rate_hz / 2 ? 1.0 : 0.0; },

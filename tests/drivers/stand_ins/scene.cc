@@ -51,6 +51,7 @@ Scene Scene::Read() {
     if (word == "stall") words >> scene.stall_stream >> scene.stall_after_s >> scene.stall_length_s;
     if (word == "ahead") words >> scene.transfers_ahead;
     if (word == "ppm") words >> scene.ppm;
+    if (word == "v4") words >> scene.v4_loss_db;
     if (word == "unplug") words >> scene.unplug_s;
   }
   return scene;

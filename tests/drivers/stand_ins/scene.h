@@ -9,6 +9,7 @@
 //   ahead N                             the link keeps N transfers ahead of a reader who is late
 //   ppm N                               the crystal's error
 //   unplug TIME
+//   v4 DB                               the RTL-SDR is a V4, and loses this much up to 250 MHz
 #pragma once
 
 #include <cstddef>
@@ -33,6 +34,7 @@ struct Scene {
   int transfers_ahead = 0;
   double ppm = 0;
   double unplug_s = 1e9;
+  double v4_loss_db = 0;
 
   static Scene Read();
 };

@@ -425,6 +425,7 @@ class Client:
         *,
         level_dbuv: float,
         gains_db: Sequence[float] = (),
+        includes: Sequence[str] = (),
         **settings: Unpack[keywords.CalibrateSettings],
     ) -> list[radio_service_pb2.CalibrationPoint]:
         """Measures a generator's carriers, and adds them to the file `table`, or makes that."""
@@ -434,6 +435,7 @@ class Client:
             frequency_hz=hertz(frequency_hz),
             level_dbuv=level_dbuv,
             gain_db=gains_db,
+            includes=[includes] if isinstance(includes, str) else includes,
             table=file.read_bytes() if file.is_file() else b"",
         )
         response = self.connection.call("Calibrate", fill(request, "calibrate", settings))
