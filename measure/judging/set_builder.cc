@@ -43,7 +43,13 @@ void SetBuilder::AddProduct(const SavedScan& scan) {
   last_part_ = set_.observations.size();
   ++parts_;
   std::vector<Observation> own = scan.Own(Role::kProduct);
-  for (Observation& one : own) Add(std::move(one), scan, own.size());
+  for (const Observation& one : own) Add(one, scan, own.size());
+  // An analyser takes its finals in the same run as its one sweep.
+  for (const Observation* finals : scan.set.WithRole(Role::kFinals)) {
+    if (own.size() != 1 || finals->id != own.front().id) continue;
+    Add(*finals, scan, 0);
+    set_.observations.back().serves = {last_part_};
+  }
 }
 
 void SetBuilder::AddCompanion(const SavedScan& scan, Role role, bool serves_all) {

@@ -13,7 +13,7 @@ class SetBuilder {
   /// With its finals, its ambient and its current, but not a run that it was compared with.
   void AddWhole(const SavedScan& scan);
 
-  /// Adds its own observations alone, as a new part. Later companions serve only these.
+  /// Adds only what was measured in its own run, as a new part. Later companions serve only these.
   void AddProduct(const SavedScan& scan);
 
   /// For the part that was added last, or for all. An ambient takes the place of earlier ones.

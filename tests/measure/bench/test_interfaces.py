@@ -178,3 +178,15 @@ def test_a_plan_takes_the_ambient_on_the_products_scale(cli, client, tmp_path):
     assert client.measurement("mains/L").scan().instrument.serial_number in report.read_text()
     plan.write_text(PLAN.format(source=served.resource, cycle="3s"))
     assert states()["mains/L"] == "stale"
+
+
+def test_a_plan_keeps_an_analysers_own_finals(cli, client, tmp_path):
+    """On for a quarter of the time, 50 dBµV averages 38, which is 8 dB under the line."""
+    plan = tmp_path / "plan.toml"
+    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
+        plan.write_text(PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
+                        + 'lines = ["L"]\nambient = false\n')
+        cli("plan", "run", plan, "--yes")
+    (step,) = csv.DictReader(io.StringIO(cli("plan", "status", plan, "--format", "csv").stdout))
+    assert step["outcome"] == "PASS"
+    assert float(step["margin_db"]) == pytest.approx(56 - 50, abs=0.5)
