@@ -254,8 +254,8 @@ void WeighChannels(v1::Result& result) {
       return one.spoils_measurement() &&
              (!one.range || one.range->Contains(channel.frequency_hz()));
     });
-    const v1::Outcome own = channel.working().outcome();
-    channel.set_outcome(is_spoilt && own == v1::OUTCOME_PASS ? v1::OUTCOME_INCONCLUSIVE : own);
+    if (is_spoilt && channel.working().outcome() == v1::OUTCOME_PASS)
+      channel.set_outcome(v1::OUTCOME_INCONCLUSIVE);
   }
 }
 

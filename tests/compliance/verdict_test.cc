@@ -46,7 +46,7 @@ TEST(VerdictTest, PassesAWholeScanAndNamesTheWorstMargin) {
   EXPECT_EQ(worst.detector, kCisprAverage);
   EXPECT_NEAR(worst.margin_db(), 3.19, 0.2);
   EXPECT_NEAR(worst.frequency_hz, 10e6, 1125);
-  EXPECT_THAT(judgement.notes, Contains(HasSubstr("10 dB of the limit (quasi-peak 0, average 1)")));
+  EXPECT_THAT(judgement.notes, Contains(HasSubstr("0 by quasi-peak and 1 by average")));
 }
 
 TEST(VerdictTest, EachLineHoldsUpToItsLevelAndNoFurther) {
@@ -190,7 +190,7 @@ TEST(VerdictTest, RefusesAnotherUnitAndASpanWithoutALimit) {
   EXPECT_TRUE(IsError(Judge(spectrum, {}, LimitNamed("cispr32-b-radiated-3m")), kInvalid,
                       "antenna factor"));
   EXPECT_TRUE(IsError(Judge(spectrum, {}, mains, {30e6, 31e6}), kInvalid, "outside the span"));
-  EXPECT_TRUE(IsError(Judge(spectrum, {}, mains, {.guard_band_db = -1}), kInvalid, "guard band"));
+  EXPECT_TRUE(IsError(Judge(spectrum, {}, mains, {.guard_band_db = -1}), kInvalid, "guard-band"));
 }
 
 }  // namespace

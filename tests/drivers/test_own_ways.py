@@ -21,8 +21,8 @@ def calibrate(bench, frequencies_hz, flags="--gain 20", level_dbuv=60, scene=())
 def test_a_bladerf_reads_a_tone_and_its_stamps_show_a_short_loss(bench):
     bench.set("tone 435e6 40")
     assert bench.scan(BLADERF).top()[1] == approx(40, abs=0.4)
-    bench.set("tone 435e6 40", "stall 0 0.3 0.002")
-    assert bench.scan(f"{BLADERF} --retakes 0", status=3).said("GAP")
+    bench.set("tone 435e6 40", "stall 0 1.5 0.002")
+    assert bench.scan(f"{BLADERF} --dwell 2s --retakes 0", status=3).said("GAP")
 
 
 def test_a_sound_card_is_refused(bench):
@@ -50,7 +50,7 @@ def test_a_calibration_finds_the_gain_for_a_weak_carrier(bench):
 @pytest.mark.parametrize("flags, said", [("--gain 0", "should be 6 dB under"), ("", "low enough")])
 def test_the_floor_is_told_before_a_long_scan(bench, flags, said):
     """Without a gain, the scan takes the calibrated one that suits the limit."""
-    calibrate(bench, [100e6, 120e6], "--gain 0 --gain 30", level_dbuv=55)
+    calibrate(bench, [100e6, 120e6], "--gain 0 --gain 20", level_dbuv=63)
     bench.set()
     scan = bench.scan(f"{RTL} --calibration radio.csv --start 100MHz --stop 116MHz {RADIATED} "
                       f"--attenuator 6dB {flags}", status=None)

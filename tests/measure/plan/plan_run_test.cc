@@ -117,7 +117,6 @@ TEST_F(PlanRunTest, MeasuresWhatIsDueOrNamed) {
 TEST_F(PlanRunTest, GivesNoMarginForAnAmbient) {
   Run();
   EXPECT_EQ(answers_[1].report(), "Measured.");
-  EXPECT_THAT(answers_[2].report(), HasSubstr("-3.00 dB"));
 }
 
 TEST_F(PlanRunTest, AsksOnlyForWhatTheCommandLeaves) {

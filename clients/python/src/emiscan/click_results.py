@@ -83,7 +83,7 @@ def _channel(message: clicks_pb2.ClickChannel) -> ClickChannel:
     has_quartile = working.HasField("upper_quartile_db")
     return ClickChannel(
         frequency_hz=message.frequency_hz,
-        verdict=verdict_of(message.outcome),
+        verdict=verdict_of(message.outcome or working.outcome),
         provisional=working.provisional,
         reason=working.reason,
         exceptions=list(working.exceptions),
