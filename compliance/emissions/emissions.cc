@@ -18,6 +18,7 @@ using enum dsp::Detector;
 Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_hz) {
   constexpr float kSteadyWithinDb = 2;
   constexpr float kLineWithinDb = 1;
+  constexpr float kNeverOffWithinDb = 15;
   Emission emission;
   emission.frequency_hz = frequency_hz;
   for (const dsp::Detector detector : dsp::kAllDetectors) {
@@ -29,7 +30,9 @@ Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_
     const float mean_db = std::isnan(emission.level_db(kAverage)) ? emission.level_db(kCisprAverage)
                                                                   : emission.level_db(kAverage);
     const float weighted_db = std::fmin(emission.level_db(kQuasiPeak), emission.level_db(kPeak));
-    const bool is_line = weighted_db - mean_db <= kLineWithinDb;
+    // Noise spreads a weak line's readings, but never takes it away.
+    const bool is_never_off = emission.level_db(kMinHold) > mean_db - kNeverOffWithinDb;
+    const bool is_line = weighted_db - mean_db <= (is_never_off ? kSteadyWithinDb : kLineWithinDb);
     emission.timing =
         swing_db > kSteadyWithinDb && !is_line ? Timing::kIntermittent : Timing::kSteady;
   }
@@ -93,7 +96,9 @@ std::vector<size_t> WorstBins(const dsp::Spectrum& stepped, const std::vector<Ma
   for (const Hill& hill : FindHills(stepped, trace_db, excursion_db)) {
     size_t worst = hill.top;
     for (size_t bin = hill.bins.first; bin < hill.bins.end; ++bin) {
-      if (worse(bin, worst)) worst = bin;
+      // A final's one reading stands for the whole hill.
+      const bool is_higher = ReadingDb(stepped, kPeak, bin) > ReadingDb(stepped, kPeak, worst);
+      if (worse(bin, worst) || (is_higher && !worse(worst, bin))) worst = bin;
     }
     if (hill.stands_out || margins[worst].margin_db() < kReportedWithinDb) bins.push_back(worst);
   }

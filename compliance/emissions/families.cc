@@ -138,8 +138,14 @@ std::vector<HarmonicSeries> FindFamilies(const dsp::Spectrum& spectrum, const Ev
   constexpr float kFlatDb = 0.001F;
   // Lines show best on an average, which holds broadband bursts down.
   constexpr dsp::Detector kBestFirst[] = {kAverage, kCisprAverage, kRms, kPeak, kQuasiPeak};
+  const auto readings = [&](dsp::Detector one) -> ptrdiff_t {
+    if (!spectrum.Has(one)) return 0;
+    return std::ranges::count_if(spectrum.trace_db(one), [](float db) { return !std::isnan(db); });
+  };
+  const ptrdiff_t most = readings(std::ranges::max(kBestFirst, {}, readings));
+  // A detector that only finals have is too patchy to show where a line's top is.
   const auto* const detector =
-      std::ranges::find_if(kBestFirst, [&](dsp::Detector one) { return spectrum.Has(one); });
+      std::ranges::find_if(kBestFirst, [&](dsp::Detector one) { return 2 * readings(one) > most; });
   if (detector == std::end(kBestFirst)) return {};
   const std::vector<float>& trace_db = spectrum.trace_db(*detector);
   const std::vector<Hill> hills = HighestHills(spectrum, trace_db);

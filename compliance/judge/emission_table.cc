@@ -30,6 +30,24 @@ void NoteFewEmissions(const Limit& limit, Judgement& judgement) {
     judgement.AddNote({&found::kFewEmissions, {}, {absl::StrJoin(counts, " and ")}});
 }
 
+// So that a sentence names the frequency that the table does, and not its nearest bin.
+void MoveFindingsToTops(Judgement& judgement) {
+  constexpr double kSameHillShare = 0.03;
+  for (Finding& finding : judgement.findings) {
+    if (!finding.margin) continue;
+    Margin& margin = *finding.margin;
+    const auto own = std::ranges::find_if(judgement.list.emissions, [&](const Emission& emission) {
+      return std::ranges::any_of(emission.margins, [&](const Margin& one) {
+        return one.frequency_hz == margin.frequency_hz ||
+               (one.level_db == margin.level_db && one.limit_db == margin.limit_db &&
+                std::abs(one.frequency_hz / margin.frequency_hz - 1) < kSameHillShare);
+      });
+    });
+    if (own != judgement.list.emissions.end()) margin.frequency_hz = own->frequency_hz;
+  }
+  judgement.reasons = ReasonsOf(judgement.findings);
+}
+
 void NoteExcessAtCentre(const Evidence& evidence, Judgement& judgement) {
   for (const ObservedRange& watch : evidence.watches) {
     const double center_hz = watch.input.center_hz;
@@ -81,6 +99,7 @@ absl::Status EmissionTable::List(const Ranges& unsettled, const dsp::Spectrum& a
                        ? ListEmissions(shown_, stepped_, lines_, count, with_product_off, evidence)
                        : ListEmissions(WithoutUnsettledMeters(shown_, unsettled), count, evidence);
   if (judgement.worst && count >= kReportedEmissions) NoteFewEmissions(*limit_, judgement);
+  MoveFindingsToTops(judgement);
   NoteExcessAtCentre(evidence, judgement);
   return with_product_off != nullptr ? MarkAmbient(shown_, ambient, judgement.list)
                                      : absl::OkStatus();

@@ -135,7 +135,15 @@ void AddDoubts(const JudgedSpectrum& judged, const compliance::Limit& limit,
     proposal.add_notes(
         absl::StrCat("The scan covers only a part of ", limit.id, ", and so does the prediction."));
   }
-  if (std::ranges::any_of(judged.caveats, &dsp::Caveat::spoils_measurement)) {
+  // An oscilloscope stops as soon as a failure is certain.
+  const auto is_short = [](const dsp::Caveat& one) {
+    return one.kind == dsp::CaveatKind::kTooShort;
+  };
+  if (std::ranges::any_of(judged.caveats, is_short))
+    proposal.add_notes("The scan was short, so the filter does not allow for rare emissions.");
+  if (std::ranges::any_of(judged.caveats, [&](const dsp::Caveat& one) {
+        return one.spoils_measurement() && !is_short(one);
+      })) {
     proposal.add_notes(
         "The scan has a warning that puts its readings in doubt, and so the filter too. Mend that "
         "first.");

@@ -219,6 +219,10 @@ absl::StatusOr<Assessment> Assess(const v1::AssessRequest& request, const ScanFi
     }
   }
   Terms& terms = assessment.terms;
+  // A laboratory's table was asked for no span, and must not widen that of the scan.
+  if (rule == v1::Assessment::RULE_COMPARISON && !saved.front().limit &&
+      saved.front().terms.Asked().empty())
+    terms = saved.back().terms;
   if (request.has_start_hz()) terms.start_hz = request.start_hz();
   if (request.has_stop_hz()) terms.stop_hz = request.stop_hz();
   if ((request.has_start_hz() || request.has_stop_hz()) && saved.front().terms.windows.empty())

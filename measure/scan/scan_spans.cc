@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "compliance/evidence/sweeps.h"
 #include "dsp/core/receiver_configuration.h"
 
 namespace emiscan::measure {
@@ -124,11 +125,13 @@ absl::Status AddMeasurable(const dsp::StreamFormat& format, FrequencyRange span,
   return refusal;
 }
 
-std::vector<dsp::Caveat> UncoveredWindows(const dsp::Spectrum& spectrum,
-                                          const ScanSettings& settings) {
-  const compliance::Ranges covered = spectrum.Coverage();
+std::vector<dsp::Caveat> UncoveredWindows(const Readings& readings, const ScanSettings& settings) {
+  const compliance::Ranges covered = readings.spectrum.Coverage();
+  const std::vector<double> listed_hz = compliance::ListedFrequenciesHz(readings.evidence);
   std::vector<dsp::Caveat> caveats;
   for (const FrequencyRange& window : settings.windows) {
+    // A table of finals has one row for an emission.
+    if (std::ranges::any_of(listed_hz, [&](double hz) { return window.Contains(hz); })) continue;
     for (const FrequencyRange& hole : compliance::Subtract(window, covered)) {
       if (hole.stop_hz - hole.start_hz <= FilterAt(hole.start_hz, settings).bandwidth_hz / 8)
         continue;
@@ -182,7 +185,7 @@ absl::StatusOr<ChosenSpans> ChooseSpans(const sdr::StreamInfo& info, const sdr::
 
 std::vector<dsp::Caveat> UncoveredCaveats(const Readings& readings, const ScanSettings& settings) {
   const dsp::Spectrum& spectrum = readings.spectrum;
-  if (spectrum.size() > 0 && !settings.windows.empty()) return UncoveredWindows(spectrum, settings);
+  if (spectrum.size() > 0 && !settings.windows.empty()) return UncoveredWindows(readings, settings);
   if (spectrum.size() == 0 || (!settings.start_hz && !settings.stop_hz)) return {};
   std::vector<dsp::Caveat> caveats;
   double reached_hz = settings.start_hz.value_or(spectrum.frequency_hz.front());

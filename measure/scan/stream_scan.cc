@@ -38,7 +38,9 @@ class StreamScan {
     EMISCAN_RETURN_IF_ERROR(FinishTuning(cancelled));
     if (total_.spectrum.size() == 0) return cancelled ? CancelledAtOnce() : NothingMeasured();
     acquisitions_.ApplyTo(total_);
-    const bool has_unread = read_samples_ < info_.total_samples.value_or(0);
+    // A radio's take is rounded up, and no filter weighs a record's last few samples.
+    constexpr uint64_t kRoundingSamples = 8;
+    const bool has_unread = read_samples_ + kRoundingSamples < info_.total_samples.value_or(0);
     if (has_unread && !cancelled) {
       for (compliance::ObservedRange& watch : total_.evidence.watches)
         watch.unread_s = static_cast<double>(*info_.total_samples) / info_.sample_rate_hz - ReadS();

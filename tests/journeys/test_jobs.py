@@ -5,6 +5,7 @@ of CISPR 32 class B is 56 dBµV quasi-peak and 46 dBµV average from 0.5 to 5 MH
 """
 
 import contextlib
+import re
 from pathlib import Path
 
 import numpy as np
@@ -114,6 +115,8 @@ def test_a_swept_analyser_and_the_laboratorys_table(sit_down):
         assert over_hz == pytest.approx([one.hz for one in bursts], abs=5e3)
         finals = user.finals(analyser.resource, "sweep")
     assert finals.verdict == "PASS", finals
+    switching_khz = re.search(r"switches at ([\d.]+) kHz", user.report(finals.id))[1]
+    assert float(switching_khz) == pytest.approx(300, abs=0.5)
     Path("lab.csv").write_text("Frequency (MHz),QP (dBµV),AV (dBµV)\n" + "".join(
         f"{one.hz / 1e6},{one.reading('qp') + 2:.1f},{one.reading('av') + 2:.1f}\n"
         for one in bursts))
@@ -199,3 +202,6 @@ step.V.source = "{vertical}"
     assert set(states.values()) == {"done"} and any("final" in step for step in states), states
     assert plan_margin_db(user, "enclosure") == near(40 - (26 + 10))
     assert "101.5" in user.plan_report()
+    if isinstance(user, CommandLineUser):
+        said = user.type("plan", "run", "plan.toml", "enclosure/H", "--yes").stderr
+        assert float(re.search(r"worst margin is (\S+) dB", said)[1]) == near(40 - (26 + 10))
