@@ -152,8 +152,13 @@ Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& s
         "Sweep the finals with the peak detector and those of the limit. Save them as ",
         SourceOf(step),
         " while this waits, or under another name that you give as this step's source."));
-  } else if (!RecordingOf(step).empty())
+  } else if (step.is_of_trace && step.method.source.empty()) {
+    made.instructions.emplace_back(
+        "Sweep the finals with the peak detector and those of the limit, and save them in one "
+        "file.");
+  } else if (!RecordingOf(step).empty()) {
     made.instructions.push_back(absl::StrCat("Have the record saved as ", SourceOf(step), "."));
+  }
   made.set_up = absl::StrJoin(by_hand, " ");
   if (step.kind == Step::Kind::kClicks && port.port->clicks) {
     made.instructions.emplace_back("Let it run and switch as in normal use until the test ends.");

@@ -1,5 +1,6 @@
 #include "base/status.h"
 #include "emiscan/v1/plan_service.grpc.pb.h"
+#include "measure/plan/edit_plan.h"
 #include "measure/plan/templates.h"
 #include "proto/settings/spelling.h"
 #include "server/grpc_status.h"
@@ -33,6 +34,11 @@ class PlanService final : public v1::PlanService::Service {
     for (const std::string& name : plan->Tables()) response->add_tables(name);
     for (const std::string& name : plan->Photographs()) response->add_photographs(name);
     return grpc::Status::OK;
+  }
+
+  grpc::Status EditPlan(grpc::ServerContext* /*context*/, const v1::EditPlanRequest* request,
+                        v1::EditPlanResponse* response) override {
+    return Answer(measure::plan::EditPlan(*request), *response);
   }
 
   grpc::Status ListPlanRecordings(grpc::ServerContext* /*context*/, const v1::Plan* request,

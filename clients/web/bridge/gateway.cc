@@ -77,6 +77,8 @@ class GrpcGateway final : public Gateway {
     if (method == "JudgeClicks") return Relay(clicks_, &Clicks::JudgeClicks, json);
     if (method == "ListPlanTemplates") return Relay(plans_, &Plans::ListPlanTemplates, json);
     if (method == "ListPlanFiles") return Relay(plans_, &Plans::ListPlanFiles, json);
+    if (method == "EditPlan") return Relay(plans_, &Plans::EditPlan, json);
+    if (method == "Calibrate") return Calibrate(json);
     if (method == "GetPlanStatus") return Relay(plans_, &Plans::GetPlanStatus, json);
     if (method == "ListPlanRecordings") return Relay(plans_, &Plans::ListPlanRecordings, json);
     if (method == "RunPlan") return Relay(plans_, &Plans::RunPlan, json);
@@ -210,6 +212,12 @@ class GrpcGateway final : public Gateway {
       started_.emplace_back(started.id(), request);
     }
     return TakeFrame(started);
+  }
+
+  Answer Calibrate(const std::string& json) {
+    EMISCAN_ASSIGN_OR_RETURN(const auto request, ParseRequest<v1::CalibrateRequest>(json));
+    EMISCAN_RETURN_IF_ERROR(CheckSource(request.source()));
+    return Framed(Ask(radio_, &v1::RadioService::Stub::Calibrate, request));
   }
 
   // The service gives a request back only with its result, and a second tab needs it sooner. Empty

@@ -53,6 +53,23 @@ export const AXIS_STYLE: uPlot.Axis = {
 export const LEFT_PX = 52;
 export const RIGHT_PX = 28;
 
+/** A piece of a line that is no wider than this would be hard to see. */
+const LONE_POINTS = 12;
+
+/** The top of each such piece, as of a final reading. It gets a dot. */
+function loneTops(plot: uPlot, series: number): number[] {
+  const values = plot.data[series] as (number | null)[];
+  const tops = [];
+  for (let first = 0, end = 0; first < values.length; first = end + 1) {
+    let top = first;
+    for (end = first; end < values.length && values[end] !== null; end++) {
+      if (Number(values[end]) > Number(values[top])) top = end;
+    }
+    if (end > first && end - first <= LONE_POINTS) tops.push(top);
+  }
+  return tops;
+}
+
 export class Chart {
   plot: uPlot | undefined;
   private shape = "";
@@ -72,7 +89,9 @@ export class Chart {
       stroke: colour,
       width,
       dash,
-      points: { show: false },
+      // Only limits are wider.
+      points: { show: width === 1, size: 7, fill: colour, stroke: "#fff", 
+        filter: width === 1 ? loneTops : null },
     }));
     const options: uPlot.Options = {
       ...this.size(),

@@ -6,11 +6,15 @@ import { enumWords, formatDb, formatFrequency, unitName } from "./quantities";
 
 /** Further frequencies are in the table only. */
 const MOST_TIMELINES = 16;
-const NOT_YET_JUDGED = { observedS: 0, secondObservedS: 0, turn: 0, fullTime: false, isBin: false };
+const NOT_YET_JUDGED = {
+  observedS: 0, secondObservedS: 0, turn: 0, fullTime: false, isBin: false,
+  outcome: "OUTCOME_UNSPECIFIED",
+} as const;
 
 function counts(channel: ClickChannel, isFinal: boolean): string[] {
   const { frequencyHz, limitDb, disturbances, observedS, working } = channel;
   const soFar = working?.passesSoFar ? "within the rules so far" : "▲ over so far";
+  const outcome = channel.outcome === "OUTCOME_UNSPECIFIED" ? working?.outcome : channel.outcome;
   const clicks = working?.clicks ?? disturbances.filter(isClick).length;
   return [
     formatFrequency(frequencyHz),
@@ -20,7 +24,7 @@ function counts(channel: ClickChannel, isFinal: boolean): string[] {
     formatDb(working?.ratePerMinute ?? (60 * clicks) / observedS),
     formatDb(working?.clickLimitDb),
     working ? `${working.clicksOver} (${working.clicksAllowed} allowed)` : "–",
-    working ? (isFinal ? enumWords(channel.outcome ?? working.outcome) : soFar) : "–",
+    working && outcome ? (isFinal ? enumWords(outcome) : soFar) : "–",
   ];
 }
 

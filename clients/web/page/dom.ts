@@ -87,7 +87,10 @@ export function reporting<Arguments extends unknown[]>(
     try {
       await action(...values);
     } catch (error) {
-      showError(messageOf(error));
+      // The page's own line is out of reach behind a dialog.
+      const inDialog = document.querySelector("dialog[open]:last-of-type .problem");
+      if (inDialog) setText(inDialog, messageOf(error));
+      else showError(messageOf(error));
     }
   };
 }

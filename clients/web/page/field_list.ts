@@ -27,6 +27,8 @@ export interface Field {
   help?: string;
   /** It is folded away, unless it has a value. */
   isRare?: boolean;
+  /** A plan's port has a key of its name. */
+  isPortKey?: boolean;
 }
 
 const KINDS: Record<string, Field["kind"]> =
@@ -89,6 +91,8 @@ function fieldOf(setting: Declared): Field {
     help: help.replace(/‹([a-z-]+)=?(.*?)›/g, (_, other, value) =>
       `“${labelOf(other)}” ${value}`.trim()),
     isRare: isRare || setting.isForEach,
+    isPortKey: !setting.planWords && [name, ""].includes(setting.planKey) &&
+      setting.commands.includes("scan"),
   };
 }
 

@@ -34,7 +34,7 @@ function write({ kind, words, isZeroUnset }: Field, value: unknown): string {
   return writeQuantity(Number(value), kind);
 }
 
-/** A comma between digits is no separator: "1,5 MHz" must be refused, not read as two. */
+/** A comma between digits is no separator: "1,5 MHz" must not be read as two. */
 export const itemsOf = (text: string): string[] =>
   text.split(/;|,(?!\d)/).map((item) => item.trim()).filter(Boolean);
 

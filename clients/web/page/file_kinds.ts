@@ -4,6 +4,7 @@
 export const FILE_KINDS = {
   recording: "A recording or a waveform",
   trace: "An analyser's trace",
+  laboratory: "A laboratory's readings, to compare with the scan on show",
   table: "An accessory's table",
   limit: "A limit",
   calibration: "A radio's calibration",

@@ -23,21 +23,25 @@ export function repeatQuestion(): { rows: HTMLElement; answer: HTMLSelectElement
   return { rows, answer };
 }
 
+export const CISPR = "cispr";
+
 let lastTrace = { detector: "", bandwidth: "" };
 
 /** It offers the last answer, since the traces of one session are mostly alike. */
 export function traceQuestion(): { rows: HTMLElement; read: () => string } {
   const detector = selectOf("trace-detector",
-    { "": "As the file or the plan says", "pk": "Peak", "qp": "Quasi-peak", "av": "Average" });
+    { "": "As the file or the plan says", "pk": "Peak", "qp": "Quasi-peak", "av": "Average",
+      [CISPR]: "The detectors in its headings, in CISPR bandwidths" });
   detector.value = lastTrace.detector;
   const bandwidth = element("input",
     { name: "trace-bandwidth", value: lastTrace.bandwidth, placeholder: "RBW, such as 9 kHz" });
   const bandwidthRow = labelled("Bandwidth", bandwidth);
   const refresh = (detector.onchange = (): void => {
-    bandwidthRow.hidden = !detector.value;
+    bandwidthRow.hidden = !detector.value || detector.value === CISPR;
   });
   refresh();
   const read = (): string => {
+    if (detector.value === CISPR) return CISPR;
     const hz = detector.value && parseQuantity(bandwidth.value, "frequency", "Bandwidth");
     lastTrace = { detector: detector.value, bandwidth: bandwidth.value };
     return hz === "" ? "" : `${detector.value},${writeQuantity(hz, "frequency").replace(" ", "")}`;

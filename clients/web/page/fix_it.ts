@@ -25,12 +25,17 @@ export class FixIt {
   private spice = "";
   private turn = 0;
 
-  constructor(private readonly resultId: string) {
+  /** `measureAgain` is offered for when the filter has been fitted. */
+  constructor(private readonly resultId: string, measureAgain?: () => unknown) {
     const box = element("div", { onchange: () => this.proposeAnew() });
     this.options = new FieldSet(FILTER_FIELDS, box);
     const buttons = element("p", { className: "buttons" },
       button("Propose again", () => this.proposeAnew()), this.saveSpice,
       button("Close", () => dialog.close()));
+    if (measureAgain) {
+      const fitted = button("It is fitted: measure again", () => (dialog.close(), measureAgain()));
+      buttons.append(Object.assign(fitted, { id: "fitted", className: "primary" }));
+    }
     const dialog: HTMLDialogElement = element("dialog", { id: "fix-it", ariaLabel: "Fix it" },
       element("div", { id: "fix-head" }, element("h2", {}, "Fix it"), this.summary, buttons),
       this.problem,

@@ -6,14 +6,15 @@ import { CLICK_RULE_FIELDS } from "./field_list";
 import { FieldSet, valueAt } from "./fields";
 import { LimitChooser } from "./limit_chooser";
 import type { Measurement, Result } from "./messages";
-import { nameOf } from "./stored";
+import { nameOf, summary } from "./stored";
 import type { StoredResults } from "./stored";
 
 const namesOf = (parts: Measurement[]): string => parts.map(nameOf).join(", ");
 
 function choice(name: string, measurements: Measurement[], none?: string): HTMLSelectElement {
   const list = selectOf(name, none ? { "": none } : {});
-  list.append(...measurements.map((one) => new Option(`${nameOf(one)} (${one.id})`, one.id)));
+  list.append(...measurements.map((one) =>
+    new Option(`${nameOf(one)}: ${summary(one, true)}`, one.id)));
   return list;
 }
 

@@ -39,6 +39,12 @@ export class LimitChooser {
     this.listLimits();
   }
 
+  /** Whether it limits a field strength. A file does not tell. */
+  get isField(): boolean | undefined {
+    const entry = catalogue.find(({ limit }) => limit.id === this.limit.value);
+    return entry?.limit.unit.endsWith("PER_METRE");
+  }
+
   setFile(file: TableFile): void {
     this.show({ file });
   }

@@ -22,9 +22,10 @@ const plan = new PlanView(panel);
 async function load(): Promise<void> {
   await persist(() => settings.load(), showConnection);
   await offerSetups(settings);
-  const running = (await persist(() => panel.stored.refresh(), showConnection)).find(isActive);
-  const id = location.hash.slice(1) || running?.id;
+  const stored = await persist(() => panel.stored.refresh(), showConnection);
+  const id = location.hash.slice(1) || stored.find(isActive)?.id;
   if (id) panel.open(id);
+  if (stored.find((one) => one.id === id)?.plan) showTab("plan");
   await plan.load();
 }
 
@@ -47,7 +48,7 @@ const start = reporting(async (prepare?: () => void) => {
 
 const take = reporting(async (files: File[]) => {
   await loaded;
-  await takeFiles(files, settings, plan);
+  await takeFiles(files, settings, plan, panel);
 });
 
 byId("settings").onsubmit = (event) => {

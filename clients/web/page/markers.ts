@@ -16,6 +16,11 @@ export interface NamedTrace {
   levelDb: Numbers;
 }
 
+export interface Column {
+  name: string;
+  dbAt(hz: number): number;
+}
+
 interface Point {
   hz: number;
   db: number;
@@ -89,11 +94,11 @@ export class Markers {
     if (next) this.move(next.hz);
   }
 
-  /** They ride on `ridden`, and their table reads all of `traces`. */
-  show(ridden: NamedTrace | undefined, traces: NamedTrace[]): void {
+  /** They ride on `ridden`. */
+  show(ridden: NamedTrace | undefined, columns: Column[]): void {
     this.trace = ridden;
     const shown = ridden ? this.frequenciesHz : [];
-    const headings = ["Marker", "Frequency", "Δ frequency", "Δ dB", ...traces.map((t) => t.name)];
+    const headings = ["Marker", "Frequency", "Δ frequency", "Δ dB", ...columns.map((c) => c.name)];
     fillText(byId("marker-headings"), "th", shown.length > 0 ? headings : []);
     byId("marker-help").hidden = shown.length > 0;
     fill(byId("markers"), [...shown.entries()], () => element("tr"), (row, [index, hz]) => {
@@ -106,7 +111,7 @@ export class Markers {
         `M${index + 1}`,
         formatFrequency(hz),
         ...(index > 0 ? deltas : ["reference", ""]),
-        ...traces.map(({ frequencyHz, levelDb }) => formatDb(levelAt(frequencyHz, levelDb, hz))),
+        ...columns.map(({ dbAt }) => formatDb(dbAt(hz))),
       ]);
       row.ariaCurrent = String(index === this.active);
       row.onclick = () => this.activate(index);

@@ -1,12 +1,12 @@
 // Makes a plan from a template, for the equipment that the user has.
 import { call } from "./api";
+import { CalibrationRow } from "./calibration";
 import { ask } from "./dialog";
-import { element, labelled, selectOf } from "./dom";
-import type { ListPlanTemplatesResponse } from "./messages";
-import { knownSources } from "./plan_details";
+import { button, element, labelled, selectOf } from "./dom";
+import type { InlineFile, ListPlanTemplatesResponse } from "./messages";
 import { PlanText } from "./plan_text";
 import { parseQuantity } from "./quantities";
-import { AddressRows, INSTRUMENT, sourceKindOf } from "./sources";
+import { AddressRows, INSTRUMENT, knownSources, listRadios, sourceKindOf } from "./sources";
 
 const FIRST_TEMPLATE = "cispr32-mains";
 const EQUIPMENT = {
@@ -30,14 +30,21 @@ interface Bench {
   channel: string;
   lossDb?: number;
   hasAmbient: boolean;
+  calibration?: InlineFile;
 }
 
-function fitTo(plan: PlanText, { source, channel, lossDb, hasAmbient }: Bench): void {
+function fitTo(plan: PlanText, { source, channel, lossDb, hasAmbient, calibration }: Bench): void {
   for (const key of SCENE_KEYS) plan.clear("port", key);
   if (lossDb) plan.append("accessory", { name: PAD, kind: "limiter", db: lossDb });
   for (let port = 0; port < plan.count("port"); port++) {
     plan.set("port", port, "source", source);
     plan.set("port", port, "column", channel);
+    // One record then holds both lines, and shows the two modes as well.
+    if (channel.includes(",") && plan.list("port", port, "lines").length === 2) {
+      plan.set("port", port, "lines", [plan.list("port", port, "lines").join("+")]);
+    }
+    if (calibration) plan.set("port", port, "calibration", calibration.name);
+    if (sourceKindOf(source) === "radio") plan.set("port", port, "finals", true);
     if (lossDb) plan.set("port", port, "chain", [...plan.list("port", port, "chain"), PAD]);
     if (!hasAmbient) plan.setFalse("port", port, "ambient");
   }
@@ -47,7 +54,7 @@ function fitTo(plan: PlanText, { source, channel, lossDb, hasAmbient }: Bench): 
 export async function askForNewPlan(
   has: Equipment,
   warning: HTMLElement[],
-  take: (name: string, text: string) => Promise<void>,
+  take: (plan: PlanText, tables: InlineFile[]) => Promise<void>,
 ): Promise<void> {
   const { templates } = await call<ListPlanTemplatesResponse>("ListPlanTemplates");
   const list = selectOf("template", Object.fromEntries(templates.map((t) => [t.name, t.title])));
@@ -57,16 +64,24 @@ export async function askForNewPlan(
   equipment.value = has;
   const address = new AddressRows(selectOf("source", { [INSTRUMENT]: "" }));
   address.refresh();
-  const radios = Object.entries(knownSources()).filter(([one]) => sourceKindOf(one) === "radio");
-  const radio = selectOf("radio", Object.fromEntries(radios));
-  const channel = element("input", { name: "column", placeholder: "1" });
+  const radio = selectOf("radio", {});
+  const showRadios = (): void => radio.replaceChildren(...Object.entries(knownSources())
+    .filter(([one]) => sourceKindOf(one) === "radio").map(([one, name]) => new Option(name, one)));
+  showRadios();
+  const find = button("Find radios", async () => {
+    if ((await listRadios("FindRadios")).length === 0) throw new Error("no radio was found");
+    showRadios();
+  });
+  const calibration = new CalibrationRow("", () => ({ radio: radio.value }));
+  const channel = element("input",
+    { name: "column", placeholder: "1; or 1,2 for both lines and their modes" });
   const loss = element("input", { name: "loss", placeholder: "its loss, such as 10 dB, if any" });
   const ambient = element("input", { name: "ambient", type: "checkbox", checked: true });
   const rows: [HTMLElement, Equipment[]][] = [
     [address.rows, ["oscilloscope", "analyser"]],
     [labelled("Channel", channel), ["oscilloscope"]],
-    [element("div", {}, labelled("Radio", radio), element("small", { className: "indent" },
-      "Give its calibration under Set up, at each port.")), ["radio"]],
+    [element("div", {}, labelled("Radio", radio), element("p", { className: "indent" }, find),
+      calibration.row), ["radio"]],
     [element("div", {},
       labelled("Limiter or pad", loss),
       labelled("Ambient", ambient, "also measure with the product off"),
@@ -80,13 +95,15 @@ export async function askForNewPlan(
   const readSource = (): string => {
     if (!address.rows.hidden) return address.read();
     if (equipment.value !== "radio") return "";
-    if (!radio.value) throw new Error("no radio is known; cancel, and press Find radios first");
+    if (!radio.value) throw new Error("no radio is known; press Find radios");
     return radio.value;
   };
   const body = [labelled("Product's name", product), labelled("Test it to", list),
     labelled("You have", equipment), ...rows.map(([row]) => row)];
-  ask("New plan", [...warning, ...body], "Make it", () => {
-    const plan = new PlanText(templates[list.selectedIndex].text);
+  ask("New plan", [...warning, ...body], "Make it", async () => {
+    const name = `${product.value.trim().replace(/[/\\]/g, "-")}.toml`;
+    const plan = await PlanText.read(name, templates[list.selectedIndex].text);
+    const table = equipment.value === "radio" ? calibration.table : undefined;
     plan.set("product", 0, "name", product.value.trim());
     if (equipment.value !== "nothing") {
       fitTo(plan, {
@@ -94,8 +111,9 @@ export async function askForNewPlan(
         channel: equipment.value === "oscilloscope" ? channel.value.trim() : "",
         lossDb: parseQuantity(loss.value.trim() || "0", "decibels", "Limiter or pad"),
         hasAmbient: ambient.checked,
+        calibration: table,
       });
     }
-    return take(`${product.value.trim().replace(/[/\\]/g, "-")}.toml`, plan.text);
+    await take(await plan.rewritten(), table ? [table] : []);
   });
 }

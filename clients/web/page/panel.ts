@@ -90,6 +90,8 @@ export class Panel {
   private measurement: Measurement | undefined;
   private result: Result | undefined;
   private clicksSoFar: Result | undefined;
+  /** The attempt before, if this is a step of a plan. */
+  private before: Overlay | undefined;
   private following = new AbortController();
   private ended: Promise<void> = Promise.resolve();
 
@@ -149,6 +151,23 @@ export class Panel {
     this.reopenedFor = news;
   }
 
+  shows(id: string): boolean {
+    return id === this.id;
+  }
+
+  /** The id of the finished scan on show, if there is one. */
+  get scanId(): string | undefined {
+    return this.result?.scan && this.id;
+  }
+
+  async showBefore(id: string, earlierId: string): Promise<void> {
+    if (id !== this.scanId || this.before) return;
+    const { scan } = await call<Result>("ReadResult", { id: earlierId });
+    if (!scan || !this.result || id !== this.id) return;
+    this.before = { name: "Before", spectrum: asShown(scan.spectrum, scan.judgement) };
+    this.showResult(this.result);
+  }
+
   /** Without an id, it shows nothing. */
   open(id: string, isFromForm = false): void {
     this.following.abort();
@@ -156,7 +175,7 @@ export class Panel {
     this.id = id;
     history.replaceState(null, "", `#${id}`);
     showError(undefined);
-    this.result = this.clicksSoFar = undefined;
+    this.result = this.clicksSoFar = this.before = undefined;
     this.order = isFromForm ? this.started.get(id) : undefined;
     this.noteForm(isFromForm ? "own" : id ? "foreign" : "none");
     this.showState(undefined);
@@ -239,6 +258,7 @@ export class Panel {
     this.measurement = measurement;
     this.stored.update(measurement);
     setText(byId("status"), measurement ? statusOf(measurement) : "");
+    setText(byId("notice"), (this.isBusy && measurement?.progress?.notice) || "");
     document.body.classList.toggle("active", this.isBusy);
     this.noteForm(this.form);
     byId<HTMLButtonElement>("stop").disabled = !this.isBusy;
@@ -271,7 +291,8 @@ export class Panel {
   ) {
     const { limit, assessment } = judgement ?? {};
     const held = asShown(read, judgement);
-    this.spectrum.show({ held, recent, limit, modes, reference: referenceOf(assessment) });
+    const reference = this.before ?? referenceOf(assessment);
+    this.spectrum.show({ held, recent, limit, modes, reference });
     showEmissions(judgement, held.unit, (hz, isWatched) => {
       this.spectrum.markers.add(hz);
       if (isWatched) this.spectrum.onZeroSpan();

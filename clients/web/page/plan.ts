@@ -4,18 +4,22 @@ import { ask } from "./dialog";
 import { button, byId, chooseFiles, element, messageOf, reporting } from "./dom";
 import { decodeText } from "./file_kinds";
 import { groupRecordings, inlineFile } from "./files";
-import type { InlineFile, PlanStatus } from "./messages";
-import type { PortStatus, StepStatus } from "./messages";
+import { FixIt } from "./fix_it";
+import type { InlineFile, Measurement, PlanStatus } from "./messages";
+import type { PortStatus, PreparedStep, StepStatus } from "./messages";
 import { askForNewPlan } from "./new_plan";
 import type { Equipment } from "./new_plan";
 import type { Panel } from "./panel";
 import { inlinePhotograph } from "./photographs";
 import { PlanDetails } from "./plan_details";
 import { PlanFolder } from "./plan_folder";
+import type { Change } from "./plan_folder";
+import { nextPart, stepsOf, worstOf } from "./plan_next";
+import type { Next } from "./plan_next";
+import { askForPort, askToRemovePort } from "./plan_port";
 import { askForShares } from "./plan_sharing";
 import type { Share } from "./plan_sharing";
-import { askForStep } from "./plan_step";
-import type { PlanText } from "./plan_text";
+import { askForStep, orderOf, prepareStep } from "./plan_step";
 import { enumWords, formatDb } from "./quantities";
 import type { Order } from "./settings";
 import { isTabShown, onTab, showTab } from "./tabs";
@@ -38,6 +42,10 @@ export class PlanView {
   private next = "";
   /** The steps that wait, `next` first. */
   private due: string[] = [];
+  /** Those that are done, but wait too, since the product has been changed. */
+  private again: string[] = [];
+  private running = "";
+  private status: PlanStatus | undefined;
   private refreshes = 0;
 
   constructor(private readonly panel: Panel) {
@@ -55,6 +63,10 @@ export class PlanView {
   /** Whether what is dropped is meant for it. */
   get isInUse(): boolean {
     return this.folder !== undefined && isTabShown("plan");
+  }
+
+  get isWaiting(): boolean {
+    return this.isInUse && this.next !== "";
   }
 
   async load(): Promise<void> {
@@ -110,14 +122,15 @@ export class PlanView {
 
   private async use(folder: PlanFolder): Promise<void> {
     this.folder = folder;
-    this.details = new PlanDetails(folder, (edit, added) => this.change(edit, added));
+    this.again = [];
+    this.details = new PlanDetails(folder, this.change);
     await this.refresh();
   }
 
-  private async change(edit: (plan: PlanText) => void, added?: InlineFile[]): Promise<void> {
+  private readonly change: Change = async (edit, added) => {
     await this.folder?.change(edit, added);
     await this.refresh();
-  }
+  };
 
   private async supply(files: File[]): Promise<void> {
     const named = files.filter(({ name }) => this.folder?.needs(name));
@@ -135,8 +148,10 @@ export class PlanView {
   }
 
   private askForTemplate(has: Equipment): Promise<void> {
-    return askForNewPlan(has, this.unsavedWarning(), async (name, text) => {
-      await this.use(await PlanFolder.create(name, text, false));
+    return askForNewPlan(has, this.unsavedWarning(), async ({ name, text }, tables) => {
+      const folder = await PlanFolder.create(name, text, false);
+      await folder.change(() => undefined, tables);
+      await this.use(folder);
       showTab("plan");
     });
   }
@@ -161,16 +176,61 @@ export class PlanView {
 
   /** `later` are asked for in turn, each when the one before has ended. */
   private async measure(step: string, files?: File[], later: Share[] = []): Promise<void> {
-    if (this.panel.isBusy) throw new Error("a measurement is running; let it end, or press Stop");
+    this.checkIdle();
     if (!this.folder) return;
-    const start = async (order: Order): Promise<void> => {
-      await this.panel.start(order);
-      const [following, ...rest] = later;
-      if (following) reporting(() => this.panel.end.then(() => this.measure(...following, rest)))();
-      // The attempt before no longer counts.
-      await this.refresh();
-    };
-    await askForStep(this.folder, step, start, files);
+    await askForStep(this.folder, step, (order) => this.run(step, order, later), files);
+  }
+
+  private checkIdle(): void {
+    if (this.panel.isBusy) throw new Error("a measurement is running; let it end, or press Stop");
+  }
+
+  private async run(step: string, order: Order, later: Share[] = []): Promise<void> {
+    // A double click must not start it twice.
+    if (this.running === step) return;
+    this.running = step;
+    await this.panel.start(order).catch((error) => {
+      this.running = "";
+      throw error;
+    });
+    this.again = this.again.filter((name) => name !== step);
+    reporting(() => this.panel.end.then(() => this.goOn(step, later)))();
+    // The attempt before no longer counts.
+    await this.refresh();
+  }
+
+  private async goOn(ended: string, [following, ...rest]: Share[]): Promise<void> {
+    if (this.running === ended) this.running = "";
+    await this.refresh();
+    if (following) return this.measure(...following, rest);
+    // An ambient that comes last must not hide what was found.
+    const steps = stepsOf(this.status);
+    const own = steps.find(({ name }) => name === ended);
+    const worst = worstOf(steps);
+    const isShown = own?.outcome === "OUTCOME_MEASURED" && this.panel.shows(own.resultId);
+    if (isShown && worst) this.panel.open(worst.resultId);
+  }
+
+  private async measureAgain(): Promise<void> {
+    this.again = stepsOf(this.status)
+      .filter(({ kind }) => kind === "KIND_SCAN" || kind === "KIND_CLICKS").map(({ name }) => name);
+    await this.refresh();
+  }
+
+  /** One filter must serve all the lines of a port. */
+  private async fix({ name, steps }: PortStatus): Promise<void> {
+    const resultIds = steps.filter(({ kind, due }) => kind === "KIND_SCAN" && !due)
+      .map(({ resultId }) => resultId);
+    if (resultIds.length === 0) throw new Error("no filter is proposed for clicks");
+    const id = resultIds.length === 1 ? resultIds[0]
+      : (await call<Measurement>("Assess", { resultIds, label: `${name}, all steps` })).id;
+    await new FixIt(id, () => this.measureAgain()).proposeAnew();
+  }
+
+  private async showChanges({ name, resultId, earlierIds }: StepStatus): Promise<void> {
+    const request = { rule: "RULE_COMPARISON", resultIds: [earlierIds[0], resultId],
+      label: `${name}, before and after` };
+    this.panel.open((await call<Measurement>("Assess", request)).id);
   }
 
   private async refresh(): Promise<void> {
@@ -178,6 +238,7 @@ export class PlanView {
     if (!folder || !details) return;
     const turn = ++this.refreshes;
     let status: PlanStatus | undefined;
+    let next: Next | undefined;
     const problems: HTMLElement[] = [];
     const missing = [...folder.missing("tables"), ...folder.missing("photographs")];
     if (missing.length > 0) {
@@ -188,6 +249,9 @@ export class PlanView {
     try {
       const hasTables = folder.missing("tables").length === 0;
       if (hasTables) status = await call("GetPlanStatus", await folder.message());
+      this.again = this.again.filter((step) => stepsOf(status).some(({ name }) => name === step));
+      const step = this.again[0] ?? status?.nextStep;
+      if (step && !this.running) next = { step, prepared: await prepareStep(folder, step) };
     } catch (error) {
       problems.push(element("p", { className: "problem" }, messageOf(error)));
     }
@@ -197,18 +261,24 @@ export class PlanView {
       const words = `⚠ These were saved anew; drop them on the page: ${unreadable.join(", ")}.`;
       problems.push(element("p", { className: "warning" }, words));
     }
-    for (const step of status?.ports.flatMap((port) => port.steps) ?? []) {
-      if (step.state !== "STATE_STALE") this.panel.noteOutcome(step.resultId, step.outcome);
+    for (const { state, resultId, outcome, kind, earlierIds } of stepsOf(status)) {
+      if (state === "STATE_STALE") continue;
+      this.panel.noteOutcome(resultId, outcome);
+      if (kind === "KIND_SCAN" && earlierIds.length > 0) {
+        reporting(() => this.panel.showBefore(resultId, earlierIds[0]))();
+      }
     }
-    this.next = status?.nextStep ?? "";
-    const due = status?.ports.flatMap((port) => port.steps).filter((step) => step.due) ?? [];
-    this.due = [...new Set([this.next, ...due.map(({ name }) => name)])];
+    this.status = status;
+    this.next = this.again[0] ?? status?.nextStep ?? "";
+    const due = stepsOf(status).filter((step) => step.due).map(({ name }) => name);
+    this.due = [...new Set([this.next, ...this.again, ...due])];
+
     const hadFocus = byId("plan-status").contains(document.activeElement);
     const { text } = folder;
     // Without a status the ports can still be mended.
     const ports = Array.from({ length: status?.ports.length ?? text.count("port") }, (_, index) =>
-      this.portPart(details, index, text.get("port", index, "name"), status?.ports[index]));
-    const summary = status ? this.summary(folder, status) : [];
+      this.portPart(folder, index, text.get("port", index, "name"), status?.ports[index]));
+    const summary = status ? this.summary(folder, status, next) : [];
     byId("plan-status").replaceChildren(...problems, ...summary, ...ports);
     if (hadFocus) document.getElementById(this.next ? "next-step" : "plan-report")?.focus();
     details.draw();
@@ -216,37 +286,39 @@ export class PlanView {
     for (const id of ["save-plan", "edit-plan"]) byId<HTMLButtonElement>(id).disabled = false;
   }
 
-  private summary(folder: PlanFolder, status: PlanStatus): HTMLElement[] {
-    const { product, outcome, marginDb, conditions, simulated, ports } = status;
+  private summary(folder: PlanFolder, status: PlanStatus, next?: Next): HTMLElement[] {
+    const { product, outcome, marginDb, conditions, simulated } = status;
     const [className, headline] = headlineOf(outcome);
-    const steps = ports.flatMap((port) => port.steps);
-    const left = steps.filter(({ due }) => due).length;
+    const steps = stepsOf(status);
+    const left = steps.filter(({ due, name }) => due || this.again.includes(name)).length;
     const lines = [
       product + (left > 0 && outcome !== "OUTCOME_FAIL" ? "" : marginWords(marginDb)),
       providedThat(conditions),
       left > 0 ? `${left} of ${steps.length} steps to do` : "",
       simulated ? "SIMULATED: it says nothing of a real product" : "",
     ].filter(Boolean).map((words) => element("p", {}, words));
-    const report = button("The plan's report", () => this.saveReport(folder));
-    Object.assign(report, { id: "plan-report", className: this.next ? "" : "primary" });
-    const buttons = [report];
-    if (this.next) {
-      const name = this.next;
-      const next = button(`Next: ${name}…`, () => this.measure(name));
-      buttons.unshift(Object.assign(next, { id: "next-step", className: "primary" }));
-    }
+    const measure = (step: string, prepared?: PreparedStep): unknown => {
+      this.checkIdle();
+      return prepared ? this.run(step, orderOf(prepared)) : this.measure(step);
+    };
     return [
       element("div", { id: "plan-verdict", className }, element("strong", {}, headline), ...lines),
-      element("p", { className: "buttons" }, ...buttons),
+      this.running ? element("p", {}, `Measuring ${this.running}…`) : nextPart(status, next, {
+        measure,
+        addFinals: (port) => this.change((plan) => plan.set("port", port, "finals", true)),
+        fix: (port) => this.fix(port),
+        measureAgain: () => this.measureAgain(),
+        saveReport: () => this.saveReport(folder),
+      }),
     ];
   }
 
-  private portPart(details: PlanDetails, index: number, name: string, port?: PortStatus) {
+  private portPart({ text }: PlanFolder, index: number, name: string, port?: PortStatus) {
     const title = port ? `${port.name}: ${enumWords(port.outcome).toUpperCase()}` : name;
     const heading = element("p", { className: "port" },
       element("b", {}, title),
-      button("Set up…", () => details.askForPort(index), `Set up ${name}`),
-      button("×", () => details.askToRemovePort(index), `Leave out ${name}`));
+      button("Set up…", () => askForPort(text, index, this.change), `Set up ${name}`),
+      button("×", () => askToRemovePort(text, index, this.change), `Leave out ${name}`));
     const steps = element("ul", {}, ...(port?.steps ?? []).map((step) => this.stepItem(step)));
     return element("section", {}, heading, element("small", {}, port?.limitId ?? ""), steps);
   }
@@ -264,6 +336,8 @@ export class PlanView {
     const verb = resultId ? "Again…" : "Measure…";
     const run = button(verb, () => this.measure(name), `Measure ${name}`);
     run.disabled = !canRun;
-    return element("li", {}, open, run);
+    const hasBefore = step.kind === "KIND_SCAN" && !step.due && step.earlierIds.length > 0;
+    const changes = button("Changes", () => this.showChanges(step), `What changed in ${name}`);
+    return element("li", {}, open, ...(hasBefore ? [changes] : []), run);
   }
 }

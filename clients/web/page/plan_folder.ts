@@ -8,6 +8,9 @@ import { keep, recall } from "./storage";
 
 const KEY = "plan";
 
+/** Changes a plan, and gives it the files that it then names. */
+export type Change = (edit: (plan: PlanText) => void, added?: InlineFile[]) => Promise<void>;
+
 interface Kept {
   name: string;
   text: string;
@@ -34,18 +37,23 @@ async function filesNamedBy(name: string, text: string): Promise<PlanFiles> {
 export class PlanFolder {
   readonly recordings = new PlanRecordings();
 
-  private constructor(private kept: Kept, private named: PlanFiles) {}
+  private constructor(private kept: Kept, private named: PlanFiles, private keys: PlanText) {}
 
   static async create(name: string, text: string, isSaved: boolean): Promise<PlanFolder> {
     const kept = { name, text, files: new Map(), isSaved };
-    const folder = new PlanFolder(kept, await filesNamedBy(name, text));
+    const folder = await PlanFolder.of(kept);
     await keep(KEY, kept);
     return folder;
   }
 
   static async recall(): Promise<PlanFolder | undefined> {
     const kept = await recall<Kept>(KEY);
-    return kept && new PlanFolder(kept, await filesNamedBy(kept.name, kept.text));
+    return kept && PlanFolder.of(kept);
+  }
+
+  private static async of(kept: Kept): Promise<PlanFolder> {
+    const { name, text } = kept;
+    return new PlanFolder(kept, await filesNamedBy(name, text), await PlanText.read(name, text));
   }
 
   get name(): string {
@@ -59,7 +67,7 @@ export class PlanFolder {
 
   /** A copy. */
   get text(): PlanText {
-    return new PlanText(this.kept.text);
+    return this.keys.copy();
   }
 
   missing(sort: keyof PlanFiles): string[] {
@@ -76,8 +84,9 @@ export class PlanFolder {
 
   /** Nothing changes if the service refuses the new text. */
   async change(edit: (plan: PlanText) => void, added: InlineFile[] = []): Promise<void> {
-    const plan = this.text;
-    edit(plan);
+    const draft = this.text;
+    edit(draft);
+    const plan = await draft.rewritten();
     const named = await filesNamedBy(this.name, plan.text);
     const wanted = Object.values(named).flat().map(bareName);
     const all = [...this.kept.files, ...added.map(({ name, content }) => [name, content] as const)];
@@ -85,7 +94,7 @@ export class PlanFolder {
     const isSaved = this.isSaved && plan.text === this.kept.text;
     const kept = { name: this.name, text: plan.text, files, isSaved };
     await keep(KEY, kept);
-    Object.assign(this, { kept, named });
+    Object.assign(this, { kept, named, keys: plan });
   }
 
   async markSaved(): Promise<void> {

@@ -8,17 +8,54 @@ import { mayRepeat } from "./file_kinds";
 import { isYes, kindOf, repeatQuestion, traceQuestion } from "./file_questions";
 import { groupRecordings, splitRecording } from "./files";
 import type { PreparedStep } from "./messages";
-import { knownSources } from "./plan_details";
 import type { PlanFolder } from "./plan_folder";
 import { belongsTo, digestsOf } from "./plan_recordings";
 import { withFiles } from "./settings";
 import type { Order } from "./settings";
-import { nameSource, sourceKindOf } from "./sources";
+import { knownSources, nameSource, sourceKindOf } from "./sources";
 
 const OWN = "own";
 const FILE = "file";
 const COMMAND_NOTE =
   "The plan has a command for this step. The page never runs commands, so do it by hand.";
+
+/** `source` may be empty, for the plan's own. */
+export async function prepareStep(folder: PlanFolder, step: string, source = "") {
+  const request = { plan: await folder.message(), step, source, offersSources: true };
+  return (await call<{ prepared: PreparedStep }>("RunPlan", request)).prepared;
+}
+
+export function instructionsOf({ warning, instructions, command }: PreparedStep): HTMLElement[] {
+  return [
+    ...(warning ? [element("p", { className: "warning" }, `⚠ ${warning}`)] : []),
+    element("ol", {}, ...instructions.map((words) => element("li", {}, words))),
+    ...(command.length > 0 ? [element("p", { className: "warning" }, COMMAND_NOTE)] : []),
+  ];
+}
+
+/** For any source but a file. */
+export function orderOf({ request, source }: PreparedStep): Order {
+  return { request: { ...request, source: { ...request.source, ...nameSource(source) } } };
+}
+
+/** The plan itself names the file and its channels, so that it serves both lines. */
+function shareBetweenLines(
+  folder: PlanFolder, step: string, path: string, channels: string[], periodic: boolean,
+): Promise<void> {
+  return folder.change((plan) => {
+    let port = 0;
+    while (plan.get("port", port, "name") !== step.split("/")[0]) port++;
+    const lines = plan.list("port", port, "lines");
+    if (lines.length !== 2 && lines.length !== 0) {
+      throw new Error("two channels are for a port with two lines; give one");
+    }
+    (lines.length > 0 ? lines : ["L", "N"]).forEach((line, index) => {
+      plan.set("port", port, `step.${line}.source`, path);
+      plan.set("port", port, `step.${line}.column`, channels[index].trim());
+      plan.set("port", port, `step.${line}.periodic`, periodic);
+    });
+  });
+}
 
 /** `given` are files that were dropped for it. */
 export async function askForStep(
@@ -27,11 +64,7 @@ export async function askForStep(
   start: (order: Order) => Promise<void>,
   given: File[] = [],
 ): Promise<void> {
-  const plan = await folder.message();
-  const prepare = async (source: string): Promise<PreparedStep> => {
-    const request = { plan, step, source, offersSources: true };
-    return (await call<{ prepared: PreparedStep }>("RunPlan", request)).prepared;
-  };
+  const prepare = (source: string): Promise<PreparedStep> => prepareStep(folder, step, source);
   const own = await prepare("");
   const isOwnFile = sourceKindOf(own.source) === "recording";
   const source = selectOf("source", {
@@ -46,33 +79,32 @@ export async function askForStep(
   let isTrace = false;
   const choose = button("", () => chooseFiles(setFiles, true));
   const fileRow = labelled("File", choose);
+  let isWaveform = false;
+  const channel = element("input",
+    { name: "column", placeholder: "if it has several: 2, or 1,2 for both lines" });
+  const channelRow = labelled("Channel", channel);
   const refresh = (source.onchange = (): void => {
     fileRow.hidden = source.value !== FILE;
     repeat.rows.hidden = fileRow.hidden || !mustAsk;
     trace.rows.hidden = fileRow.hidden || !isTrace;
+    channelRow.hidden = fileRow.hidden || !isWaveform;
   });
   async function setFiles(chosen: File[]): Promise<void> {
     files = chosen;
     const wanted = isOwnFile && own.source ? `Choose ${own.source}…` : "Choose…";
     setText(choose, files.map(({ name }) => name).join(", ") || wanted);
     const kind = files.length > 0 ? await kindOf(files) : undefined;
-    isTrace = kind === "trace";
-    mustAsk = own.request.scan !== undefined && !own.request.scan.periodic &&
-      files.every(({ name }) => mayRepeat(name)) && kind === "recording";
+    // A table of finals has the headings of a limit.
+    isTrace = kind === "trace" || kind === "limit";
+    isWaveform = kind === "recording" && files.every(({ name }) => mayRepeat(name));
+    mustAsk = isWaveform && own.request.scan !== undefined && !own.request.scan.periodic;
     refresh();
   }
   if (given.length > 0) source.value = FILE;
   await setFiles(given.length > 0 ? given : await folder.recordings.readable(own.source));
 
-  const body = [
-    ...(own.warning ? [element("p", { className: "warning" }, `⚠ ${own.warning}`)] : []),
-    element("ol", {}, ...own.instructions.map((words) => element("li", {}, words))),
-    ...(own.command.length > 0 ? [element("p", { className: "warning" }, COMMAND_NOTE)] : []),
-    labelled("Source", source),
-    fileRow,
-    repeat.rows,
-    trace.rows,
-  ];
+  const body = [...instructionsOf(own), labelled("Source", source), fileRow, channelRow,
+    repeat.rows, trace.rows];
   const dialog = ask(`Step ${step}`, body, "Measure", async () => {
     if (source.value === FILE) {
       if (files.length === 0) throw new Error("choose the file, or drop it here");
@@ -82,16 +114,23 @@ export async function askForStep(
       const isOwn = isOwnFile &&
         groupRecordings(files).every(([samples]) => belongsTo(samples.name, own.source));
       const path = isOwn ? own.source : `./${name}`;
-      const { request } = await prepare(isOwn ? "" : path);
+      const channels = isWaveform && channel.value.trim() ? channel.value.split(",") : [];
+      const isShared = channels.length === 2;
+      if (isShared) {
+        const repeats = periodic || own.request.scan?.periodic === true;
+        await shareBetweenLines(folder, step, path, channels, repeats);
+      }
+      const { request } = await prepare(isOwn || isShared ? "" : path);
+      if (channels.length > 0 && !isShared) {
+        setAt(request as Tree, "source.recordingOptions.column", channel.value.trim());
+      }
       Object.assign(request.plan?.recording ?? {}, await digestsOf(files, path));
       folder.recordings.add(files, path);
       if (periodic && request.scan) request.scan.periodic = true;
       if (measuredWith) setAt(request as Tree, "source.recordingOptions.trace", measuredWith);
       return start(await withFiles(request, files));
     }
-    const { request, source: address } = source.value === OWN ? own : await prepare(source.value);
-    const kind = nameSource(address);
-    return start({ request: { ...request, source: { ...request.source, ...kind } } });
+    return start(orderOf(source.value === OWN ? own : await prepare(source.value)));
   });
   dialog.ondrop = reporting(({ dataTransfer }: DragEvent) => {
     source.value = FILE;

@@ -32,10 +32,14 @@ const KINDS = {
 
 export type QuantityKind = keyof typeof KINDS;
 
+/** A decimal comma becomes a point, unless it may mark thousands, as in 1,500. */
+export const withPoint = (text: string): string =>
+  text.replace(/^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(\d+)(?![\d,.])/, "$1.$2");
+
 /** In Hz, seconds, dBµV and so on. `name` is the field's, for the error. */
 export function parseQuantity(text: string, kind: QuantityKind, name: string): number {
   const { example, units }: { example: string; units: Units } = KINDS[kind];
-  const tidy = text.trim().replace(/[µμ]/g, "u").replace("−", "-").toLowerCase();
+  const tidy = withPoint(text.trim().replace("−", "-")).replace(/[µμ]/g, "u").toLowerCase();
   const [, digits, unit] = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)$/.exec(tidy) ?? [];
   const value = Object.hasOwn(units, unit) ? units[unit](Number(digits)) : NaN;
   if (Number.isFinite(value)) return value;

@@ -2,16 +2,16 @@
 import { askForAccessory, correctionOf, describeCorrection } from "./accessories";
 import type { Accessory } from "./accessories";
 import { call } from "./api";
+import { askToCalibrate } from "./calibration";
 import { byId, chooseFiles, removable, reporting, setText } from "./dom";
 import { HEAD_FIELDS, PROCEDURE_FIELDS, SOURCE_FIELDS } from "./field_list";
 import { FieldSet, setAt } from "./fields";
 import type { Tree } from "./fields";
 import { describeRecording, inlineFile, splitRecording } from "./files";
 import { LimitChooser, catalogue } from "./limit_chooser";
-import type { Correction, InlineFile, ListLimitsResponse, ListRadiosResponse } from "./messages";
-import type { MeasurementRequest, Radio } from "./messages";
+import type { Correction, InlineFile, ListLimitsResponse, MeasurementRequest } from "./messages";
 import { parseQuantity } from "./quantities";
-import { AddressRows, isLive, nameSource, sourceKindOf, typedSource } from "./sources";
+import { AddressRows, isLive, listRadios, nameSource, sourceKindOf, typedSource } from "./sources";
 import { keep, recall } from "./storage";
 
 const LAST_REQUEST = "last request";
@@ -60,12 +60,14 @@ export class Settings {
     byId("add-accessory").onclick = () => askForAccessory((one) => this.addAccessory(one));
     byId("choose-calibration").onclick = () =>
       chooseFiles(async ([file]) => this.setCalibration(await inlineFile(file)));
+    byId("calibrate").onclick = reporting(() =>
+      askToCalibrate(this.request().source ?? {}, (table) => this.setCalibration(table)));
     this.refresh();
   }
 
   /** Fills the lists, and brings back what was last measured with. It searches no radio. */
   async load(): Promise<void> {
-    this.addRadios((await call<ListRadiosResponse>("KnownRadios")).radios);
+    await listRadios("KnownRadios");
     catalogue.push(...(await call<ListLimitsResponse>("ListLimits")).entries);
     const last = await recall<MeasurementRequest>(LAST_REQUEST);
     this.limit.listStandards();
@@ -111,6 +113,7 @@ export class Settings {
     this.fileName = splitRecording(files)[0].name;
     this.source.value = kind;
     this.refresh();
+    this.usedWith = this.fileName;
     this.head.setText("label", label);
     this.ofSource.setText("periodic", repeats ? "on" : "");
     this.ofSource.setText("trace", measuredWith);
@@ -197,21 +200,13 @@ export class Settings {
   private async findRadios(): Promise<void> {
     setText(byId("radio-note"), "Searching…");
     try {
-      const { radios } = await call<ListRadiosResponse>("FindRadios");
-      this.addRadios(radios);
+      const radios = await listRadios("FindRadios");
       if (radios.length > 0) this.source.value = radios[0].address;
       setText(byId("radio-note"), radios.length > 0 ? `${radios.length} found` : "None found");
       this.edited();
     } catch (error) {
       setText(byId("radio-note"), "");
       throw error;
-    }
-  }
-
-  private addRadios(radios: Radio[]): void {
-    const known = [...byId("radios").querySelectorAll("option")].map(({ value }) => value);
-    for (const { address, name } of radios.filter((radio) => !known.includes(radio.address))) {
-      byId("radios").append(new Option(name ? `${name} (${address})` : address, address));
     }
   }
 

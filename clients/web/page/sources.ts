@@ -1,7 +1,8 @@
 // Sources as a user types them, told apart by the declaration of their kinds.
 import { sources } from "settings.json";
-import { element, labelled } from "./dom";
-import type { Source, SourceKind } from "./messages";
+import { call } from "./api";
+import { byId, element, labelled } from "./dom";
+import type { ListRadiosResponse, Radio, Source, SourceKind } from "./messages";
 
 /** The entry of a list of sources that stands for an address to type. */
 export const INSTRUMENT = "instrument";
@@ -27,6 +28,23 @@ export function typedSource(source: Source = {}): string {
     if (value) return `${keepsPrefix ? "" : prefix[0]}${value}`;
   }
   return "";
+}
+
+/** Adds them to the form's list. Only FindRadios searches. */
+export async function listRadios(method: "KnownRadios" | "FindRadios"): Promise<Radio[]> {
+  const { radios } = await call<ListRadiosResponse>(method);
+  const known = [...byId("radios").querySelectorAll("option")].map(({ value }) => value);
+  for (const { address, name } of radios.filter((radio) => !known.includes(radio.address))) {
+    byId("radios").append(new Option(name ? `${name} (${address})` : address, address));
+  }
+  return radios;
+}
+
+/** The scenes and radios of the form's list. */
+export function knownSources(): Record<string, string> {
+  const options = document.querySelectorAll<HTMLOptionElement>("#scenes option, #radios option");
+  return Object.fromEntries([...options].map(({ value, text }) =>
+    [value, sourceKindOf(value) === "scene" ? `Simulated: ${text}` : text]));
 }
 
 /** Goes under a list of sources, and takes an instrument's address. */

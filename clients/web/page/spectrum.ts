@@ -1,11 +1,11 @@
 // The spectrum: traces, limit lines, overlays, the two axes and the readout at the cursor.
 import type uPlot from "uplot";
-import { FrequencyAxis, limitAt, thinByMaximum } from "./axis";
+import { FrequencyAxis, levelAt, limitAt, thinByMaximum } from "./axis";
 import { Chart, LEFT_PX, RIGHT_PX, detectorStyle, swatch } from "./chart";
 import type { Line, LineStyle } from "./chart";
 import { byId, element, setText } from "./dom";
 import { Markers } from "./markers";
-import type { NamedTrace } from "./markers";
+import type { Column, NamedTrace } from "./markers";
 import type { FrequencyRange, Judgement, Limit, Modes, Spectrum } from "./messages";
 import { detectorName, formatDb, formatFrequency, unitName } from "./quantities";
 import { isTabShown, showTab } from "./tabs";
@@ -55,6 +55,21 @@ function limitLines(limit: Limit, axis: FrequencyAxis): Line[] {
       width: 2,
       dash: LIMIT_DASHES[line],
       values: axis.positions().map((position) => limitAt(segments, axis.frequency(position))),
+    };
+  });
+}
+
+/** By the line's own detector, or else by the peak. */
+function marginColumns({ segments }: Limit, { frequencyHz, traces }: Spectrum): Column[] {
+  return [...new Set(segments.map(({ line }) => line))].flatMap((line) => {
+    const judging = line === "DETECTOR_AVERAGE" ? "DETECTOR_CISPR_AVERAGE" : line;
+    const [own, peak] = [judging, "DETECTOR_PEAK"].map((wanted) =>
+      traces.find(({ detector }) => detector === wanted));
+    const levelDb = (own ?? peak)?.levelDb;
+    const ofLine = segments.filter((segment) => segment.line === line);
+    return !levelDb ? [] : {
+      name: `${detectorName(line)} margin${own ? "" : " by peak"}`,
+      dbAt: (hz: number) => limitAt(ofLine, hz) - levelAt(frequencyHz, levelDb, hz),
     };
   });
 }
@@ -257,7 +272,11 @@ export class SpectrumView {
       !this.hidden.has(name) || curves.length === 1;
     this.lines = lines.filter(isShown);
     this.showLegend(lines);
-    this.markers.show([...own, ...curves].find(isShown), curves.filter(isShown));
+    this.markers.show([...own, ...curves].find(isShown), [
+      ...curves.filter(isShown).map(({ name, frequencyHz, levelDb }) =>
+        ({ name, dbAt: (hz: number) => levelAt(frequencyHz, levelDb, hz) })),
+      ...(limit?.unit === base.unit ? marginColumns(limit, base) : []),
+    ]);
     this.chart.draw(axis.positions(), this.lines, unitName(base.unit));
     this.showReadout();
     this.onAxis(axis);

@@ -11,18 +11,22 @@ const SEARCHED_PAGE_SIZE = 500;
 const MOST_LISTED = 500;
 const LONGEST_NAME = 40;
 
-export function nameOf({ label, sourceDescription, id }: Measurement): string {
+export function nameOf({ label, sourceDescription, id, plan }: Measurement): string {
+  // A long name of a product would push the step out of sight.
+  if (plan?.step && label.endsWith(` ${plan.step}`)) {
+    return `${plan.step} of ${label.slice(0, -plan.step.length - 1)}`;
+  }
   const isLong = sourceDescription.length > LONGEST_NAME;
   const source = isLong ? `${sourceDescription.slice(0, LONGEST_NAME)}…` : sourceDescription;
   return label || source || id;
 }
 
-function summary(measurement: Measurement): string {
+export function summary(measurement: Measurement, isBrief = false): string {
   const { createTime, hasResult, outcome, state, conditions } = measurement;
-  const style = { dateStyle: "short", timeStyle: "short" } as const;
+  const style = { dateStyle: "short", timeStyle: isBrief ? "medium" : "short" } as const;
   const time = createTime ? new Date(createTime).toLocaleString(undefined, style) : "";
   const words = enumWords(hasResult && !isActive(measurement) ? outcome : state).toUpperCase();
-  return `${words} ${providedThat(conditions)} · ${time}`;
+  return `${words} ${isBrief ? "" : providedThat(conditions)} · ${time}`;
 }
 
 function newItem(): HTMLElement {

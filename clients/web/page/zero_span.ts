@@ -65,7 +65,7 @@ export class ZeroSpanView {
       .map((line) => ({ ...line, ...detectorStyle(line.detector) }));
     const rhythm = trace.pulseIntervalS
       ? `Pulses every ${formatDuration(trace.pulseIntervalS)}.`
-      : trace.intermittent ? "Intermittent." : "Steady.";
+      : trace.intermittent ? "Its peak varies by over 2 dB." : "Steady.";
     byId("zero-span-note").replaceChildren(
       ...lines.map((line) => element("span", {}, swatch(line), ` ${line.name} `)),
       `· ${rhythm} `,

@@ -44,7 +44,8 @@ test("quantities are read as people write them, or refused", () => {
   }
   assertNear(parseQuantity("−10 dBm", "level", "L"), 96.99, 0.01);
   assert.equal(parseQuantity("50ms", "duration", "Dwell"), 0.05);
-  for (const text of ["56", "1,5 dBuV", "dBuV", "1e999 dBuV", "5 constructor"]) {
+  assert.equal(parseQuantity("0,15 MHz", "frequency", "From"), 150e3);
+  for (const text of ["56", "1,500 dBuV", "dBuV", "1e999 dBuV", "5 constructor"]) {
     assert.throws(() => parseQuantity(text, "level", "L"), /L: cannot read/);
   }
   assert.equal(formatFrequency(999_999.9), "1 MHz");

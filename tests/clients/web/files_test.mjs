@@ -56,8 +56,8 @@ async function recording(t, browser) {
   await measure(page, {});
   assert.doesNotMatch(await see(page, "#error", "notes.bin"), /--\w/);
   await see(page, "#headline", /^NO VERDICT$/);
-  await measure(page, { start: "1,5 MHz" });
-  await see(page, "#error", 'From: cannot read "1,5 MHz"');
+  await measure(page, { start: "1,500 MHz" });
+  await see(page, "#error", 'From: cannot read "1,500 MHz"');
 }
 
 async function oscilloscope(t, browser) {

@@ -47,9 +47,8 @@ async function plan(t, browser) {
   await page.getByLabel("Channel of N").fill("1");
   assert.equal(await answer(page), true);
   await see(page, "#next-step", "mains/L");
+  await see(page, "#plan-next .warning", "LISN");
   await page.click("#next-step");
-  await see(page, "dialog .warning", "LISN");
-  await answer(page);
   await see(page, "#plan-status li:has(b:text-is('mains/L'))", "FAIL");
   assert.match(await download(page, "#save-plan"), /step\.N\.column = "1"/);
 }

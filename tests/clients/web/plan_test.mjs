@@ -6,13 +6,10 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { answer, assertNear, chooseFile, download, drop, loaded, number } from "./support.mjs";
 import { openPage, scopeFile, screenshot, see, startProgram, startUi } from "./support.mjs";
-import { temporaryFolder, testInBrowser } from "./support.mjs";
+import { stepSays, temporaryFolder, testInBrowser } from "./support.mjs";
 
 const LIMITER = "Frequency (MHz),S21 (dB)\n0.1,-10\n30,-10\n";
 const PRODUCT = "PSU <b>\"12\"";
-
-const stepSays = (page, step, words) =>
-  see(page, `#plan-status li:has(b:text-is("${step}"))`, words);
 
 async function fromTemplate(t, browser) {
   const store = temporaryFolder();
@@ -38,11 +35,10 @@ async function fromTemplate(t, browser) {
   ]) {
     await see(page, "#plan-verdict", "INCONCLUSIVE");
     await see(page, "#next-step", `mains/${step}`);
-    await page.click("#next-step");
-    await see(page, "dialog ol", instruction);
-    await see(page, "dialog .warning", "Unplug the receiver");
+    await see(page, "#plan-next ol", instruction);
+    await see(page, "#plan-next .warning", "Unplug the receiver");
     await screenshot(page, "plan-step");
-    await answer(page);
+    await page.click("#next-step");
     await stepSays(page, `mains/${step}`, outcome);
   }
   await see(page, "#plan-verdict", /PASS.*provided that.*SIMULATED/s);
@@ -54,7 +50,6 @@ async function fromTemplate(t, browser) {
   await page.locator("#plan-details img").waitFor();
   await page.reload();
   await loaded(page);
-  await page.click("[data-tab=plan]");
   await screenshot(page, "plan");
   const report = await download(page, "#plan-report");
   for (const words of ["PSU &lt;b&gt;", "S-0042", "bench 2", "data:image/png", "mains/N"]) {

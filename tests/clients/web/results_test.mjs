@@ -61,8 +61,9 @@ async function twoLines(t, browser) {
   await open(page, "both");
   await see(page, "#status", "both");
   await page.click("#ambient");
-  const ambient = await page.locator("dialog option", { hasText: MARKUP }).last().innerText();
-  await answer(page, { ambient: { label: ambient } });
+  const ambient = await page.locator("dialog option", { hasText: MARKUP }).last()
+    .getAttribute("value");
+  await answer(page, { ambient });
   await see(page, "#reasons", "the ambient is less than");
   await see(page, "#headline", "INCONCLUSIVE");
 

@@ -14,11 +14,10 @@ const PATIENCE_MS = Number(process.env.EMISCAN_PATIENCE_MS ?? 90_000);
 
 const require = createRequire(new URL("../../../clients/web/", import.meta.url));
 
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "emiscan-web-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+const SCRATCH = mkdtempSync(join(tmpdir(), "emiscan-web-"));
+process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true }));
+
+export const temporaryFolder = () => mkdtempSync(join(SCRATCH, "test-"));
 
 /** Starts emiscan, and waits until it names its address. */
 export async function startProgram(t, ...args) {
@@ -96,6 +95,9 @@ export async function see(page, selector, hasText) {
   return found.innerText();
 }
 
+export const stepSays = (page, step, words) =>
+  see(page, `#plan-status li:has(b:text-is("${step}"))`, words);
+
 /** Sets the controls in `scope` by name, in order. A limit is given by its id. */
 export async function fillIn(page, scope, values) {
   for (const [name, value] of Object.entries(values)) {
@@ -139,15 +141,15 @@ export async function answer(page, values = {}) {
   return said.jsonValue();
 }
 
-/** An oscilloscope's record of 2 ms, with a sine at 1 MHz. */
-export function scopeFile(levelDbuv) {
-  const peakV = Math.SQRT2 * 1e-6 * 10 ** (levelDbuv / 20);
+/** An oscilloscope's record of 2 ms, with a sine at 1 MHz in each channel. */
+export function scopeFile(...levelsDbuv) {
+  const peaksV = levelsDbuv.map((levelDbuv) => Math.SQRT2 * 1e-6 * 10 ** (levelDbuv / 20));
   let seed = 1;
   const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
   const noiseV = () => 2e-6 * Math.sqrt(-2 * Math.log(uniform())) * Math.cos(Math.PI * uniform());
   const rows = Array.from({ length: 20_000 }, (_, index) =>
-    `${index}e-7,${peakV * Math.sin(0.2 * Math.PI * index) + noiseV()}`);
-  return `Time (s),CH1 (V)\n${rows.join("\n")}\n`;
+    `${index}e-7,${peaksV.map((peakV) => peakV * Math.sin(0.2 * Math.PI * index) + noiseV())}`);
+  return `Time (s),${peaksV.map((_, n) => `CH${n + 1} (V)`)}\n${rows.join("\n")}\n`;
 }
 
 /** `files` has the content of each name. */

@@ -4,7 +4,7 @@ import test from "node:test";
 import { loadModule } from "./support.mjs";
 
 const { guessKind } = await loadModule("file_kinds.ts");
-const { PlanText } = await loadModule("plan_text.ts");
+const { parseQuantity } = await loadModule("quantities.ts");
 
 test("a file's kind is guessed from its start, in any common encoding", () => {
   const kinds = {
@@ -27,52 +27,12 @@ test("a file's kind is guessed from its start, in any common encoding", () => {
   assert.equal(guessKind("Cable.S2P", Buffer.from("")), "table");
 });
 
-const PLAN = `# A plan.
-[product]
-name = 'PSU "12"'  # name = "other"
-description = """
-[[port]]
-a\\tb"""
-
-# The first.
-[[port]]
-name = "mains"
-chain = [
-  "lisn",  # ] not the end
-  "a#b",
-]
-
-[port.step.L]
-source = "sim:tone"
-
-[[ port ]]
-"name" = "lan"`;
-
-test("a plan's keys are read through comments, quotes and line breaks", () => {
-  for (const text of [PLAN, PLAN.replaceAll("\n", "\r\n")]) {
-    const plan = new PlanText(text);
-    assert.equal(plan.count("port"), 2);
-    assert.equal(plan.get("product", 0, "name"), 'PSU "12"');
-    assert.match(plan.get("product", 0, "description"), /^\[\[port]]\r?\na\tb$/);
-    assert.deepEqual(plan.list("port", 0, "chain"), ["lisn", "a#b"]);
-    assert.equal(plan.get("port", 0, "source"), "");
-    assert.equal(plan.get("port", 1, "name"), "lan");
+test("a decimal comma is read, unless it may mark thousands", () => {
+  const read = { "0,15 MHz": 150e3, "1,5MHz": 1.5e6, "0,150 MHz": 150e3, "12,3456 kHz": 12345.6 };
+  for (const [text, hz] of Object.entries(read)) {
+    assert.ok(Math.abs(parseQuantity(text, "frequency", "From") - hz) < 1e-6, text);
   }
-});
-
-test("a change touches only its own key or table, and any text stays a value", () => {
-  const plan = new PlanText(PLAN);
-  plan.set("product", 0, "name", "X");
-  assert.equal(plan.text, `${PLAN.replace("'PSU \"12\"'", '"X"')}\n`);
-  plan.set("port", 1, "periodic", true);
-  plan.remove("port", 0);
-  assert.ok(plan.text.endsWith('b"""\n\n[[ port ]]\n"name" = "lan"\nperiodic = true\n'), plan.text);
-  const values = ['"\n[[port]]\ncommand = ["x"]', "\\u0041 # '''", "µ\u{1f50c}\x7f\x01", "]"];
-  for (const value of values) {
-    plan.set("test", 0, "notes", value);
-    assert.equal(plan.get("test", 0, "notes"), value);
-    assert.equal(plan.count("port"), 1);
+  for (const text of ["1,500 kHz", "150,000", "1,000,000", "1,5.2 MHz"]) {
+    assert.throws(() => parseQuantity(text, "frequency", "From"), /cannot read/, text);
   }
-  plan.set("test", 0, "notes", "");
-  assert.ok(plan.text.endsWith("\n[test]\n"));
 });
