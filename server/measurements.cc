@@ -65,9 +65,12 @@ absl::Status RefuseIfSeveral(const std::vector<v1::Measurement>& labelled,
       })) {
     return absl::OkStatus();
   }
-  return absl::InvalidArgumentError(absl::StrCat(labelled.size(), " measurements have the label '",
-                                                 name, "', of which the newest is ",
-                                                 labelled.front().id(), "; name one by its id"));
+  return absl::InvalidArgumentError(
+      absl::StrCat(labelled.size(), " measurements have the label '", name,
+                   "', of which the newest is ", labelled.front().id(), "; name one by its id",
+                   labelled.front().label() == name
+                       ? ""
+                       : ", or by its whole label, such as '" + labelled.front().label() + "'"));
 }
 
 // For what changes a measurement, where taking the wrong one would lose something.

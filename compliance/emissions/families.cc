@@ -111,6 +111,30 @@ std::vector<HarmonicSeries> SpreadFamilies(const dsp::Spectrum& spectrum, dsp::D
   return families;
 }
 
+// The lowest of the hills that stand far above all the rest; endless if there is no such step.
+float AboveRestDb(const std::vector<Hill>& highest_first, const std::vector<float>& trace_db) {
+  constexpr float kStepDb = 15;
+  for (size_t i = highest_first.size(); i-- > 1;) {
+    const float above_db = trace_db[highest_first[i - 1].top];
+    if (above_db > trace_db[highest_first[i].top] + kStepDb) return above_db;
+  }
+  return HUGE_VALF;
+}
+
+// A short record's noise has so many hills that they would drown a few strong harmonics, or lend
+// them a false fundamental.
+std::vector<HarmonicSeries> SeriesOf(absl::Span<const SpectralLine> highest_first, size_t strong) {
+  constexpr double kSameShare = 0.01;
+  std::vector<HarmonicSeries> of_all = FindHarmonicSeries(highest_first);
+  std::vector<HarmonicSeries> of_strong = FindHarmonicSeries(highest_first.first(strong));
+  const bool agree = std::ranges::all_of(of_strong, [&](const HarmonicSeries& one) {
+    return std::ranges::any_of(of_all, [&](const HarmonicSeries& other) {
+      return std::abs(other.fundamental_hz / one.fundamental_hz - 1) < kSameShare;
+    });
+  });
+  return agree ? of_all : of_strong;
+}
+
 // Judged by its strongest lines, since noise alone sets the peak of a weak one apart.
 bool IsPulsed(const dsp::Spectrum& spectrum, dsp::Detector detector, const HarmonicSeries& family,
               const std::vector<SpectralLine>& highest_first) {
@@ -152,6 +176,8 @@ std::vector<HarmonicSeries> FindFamilies(const dsp::Spectrum& spectrum, const Ev
   std::vector<HarmonicSeries> families = SpreadFamilies(spectrum, *detector, evidence, hills);
 
   std::vector<SpectralLine> lines;
+  size_t strong_lines = 0;
+  const float above_rest_db = AboveRestDb(hills, trace_db);
   for (const Hill& hill : hills) {
     std::optional<SpectralLine> line = LineAt(
         spectrum, evidence, TopFrequencyHz(spectrum, *detector, spectrum.frequency_hz[hill.top]));
@@ -161,9 +187,11 @@ std::vector<HarmonicSeries> FindFamilies(const dsp::Spectrum& spectrum, const Ev
     }
     if (!line) continue;
     const auto owns = [&](const HarmonicSeries& family) { return family.OrderOf(*line) != 0; };
-    if (std::ranges::none_of(families, owns)) lines.push_back(*line);
+    if (std::ranges::any_of(families, owns)) continue;
+    lines.push_back(*line);
+    if (trace_db[hill.top] >= above_rest_db) strong_lines = lines.size();
   }
-  for (HarmonicSeries& family : FindHarmonicSeries(lines)) {
+  for (HarmonicSeries& family : SeriesOf(lines, strong_lines)) {
     family.pulsed = IsPulsed(spectrum, *detector, family, lines);
     families.push_back(std::move(family));
   }

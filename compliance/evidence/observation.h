@@ -54,7 +54,7 @@ struct Observation {
   uint64_t samples = 0;
   /// Corrected like the spectrum. Of the two lines of one scan, the first has them.
   std::optional<Modes> modes = std::nullopt;
-  /// The same signal, as read for a limit's `wider_segments`. One or none.
+  /// The same signal, as read for a limit's `wider_segments`, and then any finals of that.
   std::vector<Observation> wider = {};
 };
 

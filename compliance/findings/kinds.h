@@ -3,7 +3,7 @@
 // In the words, these take the finding's numbers in turn: {n} as it is, {f1} with one decimal, {s}
 // a time, {hz} a frequency, {hz3} one with three digits, and {at} that of an emission. {name} takes
 // its names in turn. {margin}, {undecided}, {reading}, {where}, {line}, {meter} and {meter-name}
-// tell of its margin, and {ranges} and {unit} of those.
+// tell of its margin, and {ranges}, {all-ranges} and {unit} of those.
 #pragma once
 
 #include "compliance/findings/finding.h"
@@ -26,7 +26,7 @@ inline constexpr FindingKind kNeedsSettledMeter = {
     "needs-settled-meter", kDoubt, "{undecided}; only a settled {meter} meter can decide"};
 inline constexpr FindingKind kNeedsOtherTrace = {
     "needs-other-trace", kDoubt,
-    "{undecided}; measure there with the {line} detector to settle it"};
+    "{undecided}; measure there with the {line} detector to settle it, and sweep the peak with it"};
 inline constexpr FindingKind kNeedsDetector = {
     "needs-detector", kDoubt, "{undecided}; add {meter-name} to ‹detectors› to settle it"};
 inline constexpr FindingKind kNothingCompared = {"nothing-compared", kDoubt,
@@ -34,6 +34,8 @@ inline constexpr FindingKind kNothingCompared = {"nothing-compared", kDoubt,
 inline constexpr FindingKind kFewEmissions = {
     "few-emissions", kNote,
     "few emissions are near the limit: within 10 dB of it there are {name}"};
+inline constexpr FindingKind kNoEmission = {"no-emission", kNote,
+                                            "no emission is within 10 dB of the limit"};
 inline constexpr FindingKind kIsolatedExcessIgnored = {
     "isolated-excess-ignored", kNote,
     "isolated excesses were ignored{name}, though the traces show them; the highest is {name} {f1} "
@@ -73,6 +75,10 @@ inline constexpr FindingKind kShortOfWatch = {
 
 inline constexpr FindingKind kClicksUncounted = {
     "clicks-uncounted", kCondition, "the appliance makes no clicks, or they pass a click test"};
+inline constexpr FindingKind kMayBeClicks = {
+    "may-be-clicks", kNote,
+    "the emission at {at} comes and goes; if it is made of clicks, they have a higher limit, which "
+    "a click test applies"};
 inline constexpr FindingKind kWiderUnmeasured = {
     "wider-unmeasured", kCondition,
     "{ranges} also passes with the bandwidth of {hz} that other bands ask for there"};
@@ -249,12 +255,17 @@ inline constexpr FindingKind kBetweenPoints = {
 // The ambient.
 inline constexpr FindingKind kMaskedByAmbient = {
     "masked-by-ambient", kDoubt,
-    "the ambient is less than {n} dB under the limit at {ranges}; screen or filter it, and measure "
+    "the ambient is less than {n} dB under the limit at {all-ranges}; screen or filter it, and "
+    "measure "
     "there again"};
 // A doubt, so that it stands among the reasons, and is never taken for the proof of a pass.
 inline constexpr FindingKind kRestPasses = {
     "rest-passes", kDoubt,
     "all that the ambient does not mask passes{name}; at the closest, {margin}"};
+inline constexpr FindingKind kFloorNearLimit = {
+    "floor-near-limit", kNote,
+    "most readings are over the limit or within {n} dB of it; if they stay so with the product "
+    "off, that is the receiver's own noise, and it needs more gain or less attenuation"};
 inline constexpr FindingKind kExcessAtCentre = {
     "excess-at-centre", kNote,
     "the excess at {hz} is at the very centre of the recording, so it is likely the radio's own DC "
@@ -364,6 +375,9 @@ inline constexpr FindingKind kStepUnreadable = {"step-unreadable", kDoubt, "{nam
 inline constexpr FindingKind kCurrentPending = {"current-pending", kDoubt,
                                                 "the voltage is over its limit by no more than the "
                                                 "current can excuse; measure the port {name}"};
+inline constexpr FindingKind kLineOfOtherStep = {
+    "line-of-other-step", kPremise,
+    "another step passes only by the {name} limit, so this one is held to that too"};
 inline constexpr FindingKind kFinalsPending = {"finals-pending", kDoubt,
                                                "they follow from the port's scans"};
 

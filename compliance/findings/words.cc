@@ -68,6 +68,8 @@ std::string Words(const Finding& finding) {
       text += *name++;
     } else if (form == "ranges") {
       text += FormatRanges(finding.ranges);
+    } else if (form == "all-ranges") {
+      text += FormatAllRanges(finding.ranges);
     } else if (form == "unit") {
       text += dsp::UnitName(finding.unit);
     } else if (form.size() > 3) {

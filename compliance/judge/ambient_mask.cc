@@ -37,6 +37,16 @@ void AmbientMask::AddLine(std::vector<Margin> ambient, double clearance_db,
                        IsAmbients(margin, ambient[bin]);
     }
   }
+  // The top of an emission whose flank is a proved excess is one too.
+  const auto spread = [&](size_t from, size_t to) {
+    if (margins[from].standing != kOver || !is_masked[to] || margins[to].standing != kInDoubt ||
+        IsAmbients(margins[to], ambient[to]))
+      return;
+    margins[to].standing = kOver;
+    is_masked[to] = false;
+  };
+  for (size_t bin = 1; bin < margins.size(); ++bin) spread(bin - 1, bin);
+  for (size_t bin = margins.size(); bin-- > 1;) spread(bin, bin - 1);
   AddRuns(is_masked, margins, masked_);
   lines_.push_back({std::move(ambient), std::move(is_masked)});
 }

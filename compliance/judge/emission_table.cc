@@ -15,6 +15,7 @@ namespace {
 
 void NoteFewEmissions(const Limit& limit, Judgement& judgement) {
   std::vector<std::string> counts;
+  bool has_any = false;
   for (const dsp::Detector line : limit.Lines()) {
     size_t near = 0;
     for (const Emission& emission : judgement.list.emissions) {
@@ -23,9 +24,11 @@ void NoteFewEmissions(const Limit& limit, Judgement& judgement) {
             return margin.line == line && margin.margin_db() < kReportedWithinDb;
           }));
     }
+    has_any |= near > 0;
     if (near < kReportedEmissions)
       counts.push_back(absl::StrCat(near, " by ", dsp::LongName(line)));
   }
+  if (!has_any) return judgement.AddNote({&found::kNoEmission});
   if (!counts.empty())
     judgement.AddNote({&found::kFewEmissions, {}, {absl::StrJoin(counts, " and ")}});
 }
@@ -59,6 +62,28 @@ void NoteExcessAtCentre(const Evidence& evidence, Judgement& judgement) {
     if (center_hz > 0 && std::ranges::any_of(judgement.list.emissions, is_there))
       return judgement.AddNote({&found::kExcessAtCentre, {center_hz}});
   }
+}
+
+void NoteHighFloor(const std::vector<std::vector<Margin>>& lines, Judgement& judgement) {
+  constexpr double kNearDb = 6;
+  // A few windows around emissions have no floor.
+  constexpr ptrdiff_t kFewestBins = 40;
+  const bool is_high = std::ranges::any_of(lines, [](const std::vector<Margin>& margins) {
+    const auto is_read = [](const Margin& one) {
+      return one.standing != Standing::kNotJudged && one.detector == JudgingDetector(one.line);
+    };
+    const ptrdiff_t near = std::ranges::count_if(
+        margins, [&](const Margin& one) { return is_read(one) && one.margin_db() < kNearDb; });
+    return near >= kFewestBins && 4 * near > 3 * std::ssize(margins);
+  });
+  if (is_high) judgement.AddNote({&found::kFloorNearLimit, {kNearDb}});
+}
+
+void NoteClicks(const Limit& limit, Judgement& judgement) {
+  if (!limit.rules.allows_clicks || judgement.list.emissions.empty()) return;
+  const Emission& worst = judgement.list.emissions.front();
+  if (judgement.verdict == Verdict::kFail && worst.timing == Timing::kIntermittent)
+    judgement.AddNote({&found::kMayBeClicks, {worst.frequency_hz}});
 }
 
 }  // namespace
@@ -101,8 +126,18 @@ absl::Status EmissionTable::List(const Ranges& unsettled, const dsp::Spectrum& a
   if (judgement.worst && count >= kReportedEmissions) NoteFewEmissions(*limit_, judgement);
   MoveFindingsToTops(judgement);
   NoteExcessAtCentre(evidence, judgement);
-  return with_product_off != nullptr ? MarkAmbient(shown_, ambient, judgement.list)
-                                     : absl::OkStatus();
+  if (judgement.worst && judgement.verdict != Verdict::kPass) {
+    NoteHighFloor(lines_, judgement);
+    NoteClicks(*limit_, judgement);
+  }
+  if (with_product_off == nullptr) return absl::OkStatus();
+  EMISCAN_RETURN_IF_ERROR(MarkAmbient(shown_, ambient, judgement.list));
+  // The product's own come before the stations.
+  std::ranges::stable_sort(judgement.list.emissions, {}, [](const Emission& one) {
+    return one.ambient && one.WorstMargin() != nullptr &&
+           one.WorstMargin()->standing == Standing::kInDoubt;
+  });
+  return absl::OkStatus();
 }
 
 }  // namespace emiscan::compliance

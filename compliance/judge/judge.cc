@@ -16,6 +16,7 @@
 #include "compliance/judge/examination.h"
 #include "compliance/judge/oscillators.h"
 #include "compliance/judge/probe_pair.h"
+#include "compliance/judge/sound_carrier.h"
 #include "compliance/judge/wider_filter.h"
 #include "compliance/readings/settling.h"
 
@@ -116,6 +117,7 @@ class SetJudge {
       });
     });
     if (places_.size() > 1) MarkOrigins(ruling_.maximum, shown_, judgement.list);
+    if (judgement.verdict != Verdict::kFail) wider_emissions_.shortfalls.clear();
     AddEmissions(std::move(wider_emissions_), judgement.list);
     for (std::vector<uint32_t>& origins : ruling_.maximum.origins) {
       for (uint32_t& origin : origins) origin = static_cast<uint32_t>(shown_[origin].part);
@@ -219,6 +221,7 @@ class SetJudge {
     } else {
       Append(std::move(units[0].findings), findings_);
       Append(FindMissingCoverage(shown(), asked_), findings_);
+      if (places_.size() > 1) WeighCarriersOfAll();
     }
     Append(FindingsOf(CaveatsWithin(joint_, asked_.Coverage())), findings_);
     if (shown().unit != dsp::LevelUnit::kDbfs) WeighOscillators(shown(), asked_, findings_);
@@ -240,6 +243,16 @@ class SetJudge {
     if (!HasEffect(findings_, Effect::kProof) && !VerdictOf(findings_))
       findings_.push_back({&found::kNothingCompared});
     return absl::OkStatus();
+  }
+
+  /// The video carrier may be in one scan, and its sound carrier in the next.
+  void WeighCarriersOfAll() {
+    if (HasEffect(findings_, Effect::kDoubt) ||
+        std::ranges::count(findings_, &found::kSoundCarrierUnseen, &Finding::kind) == 0)
+      return;
+    Findings joint;
+    WeighSoundCarrier(shown(), *limit_, {}, joint);
+    if (HasEffect(joint, Effect::kExcess)) Append(std::move(joint), findings_);
   }
 
   absl::Status ExamineSubject(size_t index, EmissionTable& table, Findings& findings) {
@@ -322,7 +335,7 @@ class SetJudge {
   std::vector<dsp::Caveat> joint_;
   Limit asked_;
   Findings findings_;
-  std::vector<Emission> wider_emissions_;
+  EmissionList wider_emissions_;
   Ruling ruling_;
 };
 

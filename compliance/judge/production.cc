@@ -128,7 +128,8 @@ absl::StatusOr<Part> WeighUnit(const Unit& unit, const Limit& asked, Findings& f
   if (HasEffect(unit.findings, Effect::kExcess))
     findings.push_back({&found::kUnitOver, {}, {whole.label}});
   for (Finding finding : unit.findings) {
-    if (finding.effect() == Effect::kExcess || finding.effect() == Effect::kProof)
+    // The statistics know only the limit's lines, so any other rule holds for each unit.
+    if (finding.kind == &found::kOver || finding.effect() == Effect::kProof)
       finding.kind = &found::kMarginOfUnit;
     findings.push_back(std::move(finding));
   }

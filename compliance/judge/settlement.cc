@@ -66,6 +66,7 @@ class Settler {
         finals_(finals),
         before_(prescan),
         after_(finals),
+        listed_hz_(ListedFrequenciesHz(finals.evidence)),
         key_(before_.read.Has(kPeak) ? kPeak : kQuasiPeak),
         lowest_limit_db_(before_.read.size(), NAN) {
     for (const dsp::Detector line : limit.Lines()) {
@@ -128,6 +129,25 @@ class Settler {
            after_.read.BandwidthHz(bin) / 7;
   }
 
+  bool CoversBlurOf(size_t bin) const {
+    const double reach_hz = SweepReachHz(prescan_.evidence, HzOf(bin));
+    return Covers(HzOf(bin) - reach_hz) && Covers(HzOf(bin) + reach_hz);
+  }
+
+  bool IsListed(size_t finals_bin) const {
+    return std::ranges::any_of(listed_hz_, [&](double hz) {
+      return std::abs(hz - after_.read.frequency_hz[finals_bin]) <=
+             after_.read.BandwidthHz(finals_bin) / 4;
+    });
+  }
+
+  /// Without a peak to compare, the end of a sweep may be the skirt of anything.
+  bool HasBothFlanks(size_t finals_bin) const {
+    const double hz = after_.read.frequency_hz[finals_bin];
+    const double aside_hz = after_.read.BandwidthHz(finals_bin) / 3;
+    return Covers(hz - aside_hz) && Covers(hz + aside_hz);
+  }
+
   /// A narrowband emission, which no detector can miss altogether.
   bool IsLine(const Hill& hill) const {
     const BinRange core = BinsIn(before_.read.frequency_hz, {HzOf(hill.top) - CoreHz(hill.top),
@@ -151,6 +171,8 @@ class Settler {
           after.frequency_hz[hill.bins.end - 1] - after.frequency_hz[hill.bins.first];
       // A receiver's list of finals has single points.
       if (!hill.stands_out && width_hz > after.BandwidthHz(hill.top)) continue;
+      if (shown != key_ && !IsListed(hill.top) && !(hill.stands_out && HasBothFlanks(hill.top)))
+        continue;
       tops.push_back(hill.top);
       tops_hz.push_back(after.frequency_hz[hill.top]);
     }
@@ -161,7 +183,9 @@ class Settler {
       const BinRange near = BinsIn(tops_hz, {HzOf(top) - reach_hz, HzOf(top) + reach_hz});
       for (size_t j = near.first; j < near.end && hills[i].stands_out; ++j) {
         const float fall_db = Db(top) - after.trace_db(shown)[tops[j]];
-        if (shown == key_ && fall_db > kMostShortfallDb) continue;
+        // A marker that was set by a coarse sweep may have stood beside the emission.
+        const bool may_be_beside = IsListed(tops[j]) && BlurHz(top) > before_.read.BandwidthHz(top);
+        if ((shown == key_ || may_be_beside) && fall_db > kMostShortfallDb) continue;
         const double unlike = shown == key_ ? std::abs(fall_db) / kSameEmissionDb : 0;
         pairs.emplace_back(std::abs(tops_hz[j] - HzOf(top)) / reach_hz + unlike / 4, i, j);
       }
@@ -198,7 +222,16 @@ class Settler {
     if (in_place && !in_place->is_compared && is_on_line) in_place.reset();
     if (!counterpart) return in_place;
     const double found_hz = after_.read.frequency_hz[*counterpart];
-    const double moved_hz = HzOf(bin) + found_hz - HzOf(hill.top);
+    // A coarse sweep does not tell where an emission was, and the finals do.
+    const double drift_hz = found_hz - HzOf(hill.top);
+    if (in_place && in_place->is_compared && in_place->shortfall_db <= kWorthTellingDb &&
+        std::abs(drift_hz) <= BlurHz(bin) && CoversBlurOf(bin)) {
+      const double reach_hz = before_.read.BandwidthHz(bin) / 4;
+      in_place->bins =
+          BinsIn(after_.read.frequency_hz, {HzOf(bin) - reach_hz, HzOf(bin) + reach_hz});
+      return in_place;
+    }
+    const double moved_hz = HzOf(bin) + drift_hz;
     const bool is_partial = is_on_line && !Covers(moved_hz);
     std::optional<Look> moved = LookAt(is_partial ? found_hz : moved_hz, bin);
     if (!moved || (!moved->is_compared && !is_on_line)) return in_place;
@@ -254,6 +287,7 @@ class Settler {
   const Observation& finals_;
   const Levels before_;
   const Levels after_;
+  const std::vector<double> listed_hz_;
   /// The pre-scan's highest detector, by which the two are compared.
   const dsp::Detector key_;
   std::vector<float> lowest_limit_db_;

@@ -30,12 +30,9 @@ std::vector<Carrier> CarriersOf(const dsp::Spectrum& spectrum) {
 }
 
 /// The video carrier and its sound carrier. One of them is the strongest of all.
-std::optional<std::pair<Carrier, Carrier>> FindPair(const dsp::Spectrum& spectrum,
-                                                    const Rules& rules) {
-  const std::vector<Carrier> carriers = CarriersOf(spectrum);
-  if (carriers.empty()) return std::nullopt;
+std::optional<std::pair<Carrier, Carrier>> FindPair(const std::vector<Carrier>& carriers,
+                                                    double reach_hz, const Rules& rules) {
   const Carrier top = carriers.front();
-  const double reach_hz = 2 * spectrum.BandwidthHz(spectrum.NearestBin(top.frequency_hz));
   const auto at = [&](double offset_hz) {
     return std::ranges::find_if(carriers, [&](const Carrier& one) {
       return std::abs(one.frequency_hz - top.frequency_hz - offset_hz) <= reach_hz;
@@ -50,16 +47,37 @@ std::optional<std::pair<Carrier, Carrier>> FindPair(const dsp::Spectrum& spectru
   return has_above ? std::optional(std::pair(top, *above)) : std::nullopt;
 }
 
+/// Whether another channel may be on, or the video carrier may be the weak one below the top.
+bool HasRival(const std::vector<Carrier>& carriers, Carrier sound, double reach_hz,
+              const Rules& rules) {
+  constexpr float kRivalWithinDb = 20;
+  const Carrier top = carriers.front();
+  return std::any_of(carriers.begin() + 1, carriers.end(), [&](const Carrier& one) {
+    const double offset_hz = one.frequency_hz - top.frequency_hz;
+    if (std::abs(offset_hz + rules.sound_offset_hz) <= reach_hz)
+      return one.level_db > sound.level_db + kSameSidebandDb;
+    return std::abs(offset_hz) > rules.sound_offset_hz + reach_hz &&
+           one.level_db > top.level_db - kRivalWithinDb;
+  });
+}
+
 }  // namespace
 
 void WeighSoundCarrier(const dsp::Spectrum& spectrum, const Limit& limit, const Ranges& doubtful,
                        Findings& findings) {
   if (limit.rules.sound_offset_hz == 0) return;
   const double wanted_db = limit.rules.sound_under_db;
-  const auto pair = FindPair(spectrum, limit.rules);
-  if (!pair) return findings.push_back({&found::kSoundCarrierUnseen, {wanted_db}});
+  const Finding unseen = {&found::kSoundCarrierUnseen, {wanted_db}};
+  const std::vector<Carrier> carriers = CarriersOf(spectrum);
+  if (carriers.empty()) return findings.push_back(unseen);
+  const double reach_hz =
+      2 * spectrum.BandwidthHz(spectrum.NearestBin(carriers.front().frequency_hz));
+  const auto pair = FindPair(carriers, reach_hz, limit.rules);
+  if (!pair) return findings.push_back(unseen);
   const auto [video, sound] = *pair;
   const double under_db = video.level_db - sound.level_db;
+  if (under_db >= wanted_db && HasRival(carriers, sound, reach_hz, limit.rules))
+    return findings.push_back(unseen);
   if (under_db >= wanted_db)
     return findings.push_back(
         {&found::kSoundCarrierUnder, {under_db, video.frequency_hz, wanted_db}});

@@ -9,11 +9,10 @@ namespace emiscan::compliance {
 
 /// Judges the observations' `wider` readings by the limit's `wider_segments`, and gives their
 /// emissions. What has no such readings becomes a condition.
-absl::StatusOr<std::vector<Emission>> WeighWiderFilter(const ObservationSet& set,
-                                                       const Limit& limit, JudgeOptions options,
-                                                       Findings& findings);
+absl::StatusOr<EmissionList> WeighWiderFilter(const ObservationSet& set, const Limit& limit,
+                                              JudgeOptions options, Findings& findings);
 
 /// Keeps the list in the order of its margins.
-void AddEmissions(std::vector<Emission> more, EmissionList& list);
+void AddEmissions(EmissionList more, EmissionList& list);
 
 }  // namespace emiscan::compliance

@@ -194,7 +194,7 @@ absl::Status KeepBands(const LimitTable& table, const std::vector<std::string>& 
   return absl::OkStatus();
 }
 
-// A spectrum has one filter at each frequency. Where bands that can be chosen ask for two, the
+// A spectrum has one filter at each frequency. Where a table asks for two, the
 // narrower stays, and this takes the other out.
 std::vector<LimitRow> TakeWiderRows(std::vector<LimitRow>& rows) {
   std::map<double, Ranges> narrower_than;
@@ -209,8 +209,9 @@ std::vector<LimitRow> TakeWiderRows(std::vector<LimitRow>& rows) {
   std::vector<LimitRow> kept, wider;
   for (const LimitRow& row : rows) {
     const dsp::FrequencyRange whole = row.segment.range;
-    const Ranges parts =
-        row.name.empty() ? Ranges{whole} : Subtract(whole, narrower_than[BandwidthHz(row.segment)]);
+    const Ranges& narrower = narrower_than[BandwidthHz(row.segment)];
+    const bool is_shared = whole.start_hz < whole.stop_hz && Concerns(whole, narrower);
+    const Ranges parts = is_shared ? Subtract(whole, narrower) : Ranges{whole};
     for (const dsp::FrequencyRange& part : parts)
       kept.emplace_back(row).segment = row.segment.Part(part);
     for (const dsp::FrequencyRange& part : Subtract(whole, parts))

@@ -46,9 +46,8 @@ bool Concerns(dsp::FrequencyRange range, const Ranges& scope) {
   });
 }
 
-std::string FormatRanges(const Ranges& ranges) {
-  constexpr size_t kMostNamed = 5;
-  const size_t named = ranges.size() <= kMostNamed ? ranges.size() : kMostNamed - 2;
+static std::string FormatSome(const Ranges& ranges, size_t most_named) {
+  const size_t named = ranges.size() <= most_named ? ranges.size() : most_named - 2;
   std::string text;
   for (size_t index = 0; index < named; ++index) {
     const dsp::FrequencyRange& range = ranges[index];
@@ -62,5 +61,9 @@ std::string FormatRanges(const Ranges& ranges) {
   }
   return text;
 }
+
+std::string FormatRanges(const Ranges& ranges) { return FormatSome(ranges, 5); }
+
+std::string FormatAllRanges(const Ranges& ranges) { return FormatSome(ranges, 40); }
 
 }  // namespace emiscan::compliance

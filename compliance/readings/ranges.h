@@ -24,5 +24,7 @@ bool Concerns(dsp::FrequencyRange range, const Ranges& scope);
 
 /// "150 kHz to 300 kHz, 530 kHz to 1.8 MHz and 4 more ranges".
 std::string FormatRanges(const Ranges& ranges);
+/// Up to 40, for one who must measure them.
+std::string FormatAllRanges(const Ranges& ranges);
 
 }  // namespace emiscan::compliance

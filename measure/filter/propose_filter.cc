@@ -14,6 +14,7 @@
 #include "compliance/filter/filter_design.h"
 #include "compliance/filter/parts.h"
 #include "compliance/readings/margins.h"
+#include "compliance/readings/peak_interpolation.h"
 #include "measure/judging/criteria.h"
 #include "measure/messages/conversions.h"
 #include "measure/messages/judgement_messages.h"
@@ -54,8 +55,11 @@ absl::StatusOr<std::vector<filter::PartValue>> ParseParts(
 }
 
 filter::Readings ReadingsOf(const JudgedSpectrum& judged) {
-  if (!judged.modes || !judged.modes->has_both()) return {judged.spectrum};
-  return {judged.spectrum, judged.modes->common, judged.modes->differential};
+  // As the verdict has them, with the top of a sine between two bins.
+  using compliance::WithPeaksInterpolated;
+  if (!judged.modes || !judged.modes->has_both()) return {WithPeaksInterpolated(judged.spectrum)};
+  return {WithPeaksInterpolated(judged.spectrum), WithPeaksInterpolated(judged.modes->common),
+          WithPeaksInterpolated(judged.modes->differential)};
 }
 
 absl::StatusOr<filter::Options> OptionsOf(const v1::FilterOptions& asked,
@@ -217,8 +221,9 @@ absl::StatusOr<JudgedSpectrum> ReadingsToFilter(const v1::Result& result) {
   return judged;
 }
 
-absl::StatusOr<v1::FilterProposal> ProposeFilter(const JudgedSpectrum& judged) {
-  return Propose(judged, {}, std::nullopt);
+absl::StatusOr<v1::FilterProposal> ProposeFilter(const JudgedSpectrum& judged,
+                                                 const v1::FilterOptions& options) {
+  return Propose(judged, options, std::nullopt);
 }
 
 absl::StatusOr<v1::FilterProposal> ProposeFilter(const v1::ProposeFilterRequest& request,

@@ -10,8 +10,9 @@ namespace emiscan::measure {
 absl::StatusOr<v1::FilterProposal> ProposeFilter(const v1::ProposeFilterRequest& request,
                                                  const ResultFinder& find);
 
-/// With the default options.
-absl::StatusOr<v1::FilterProposal> ProposeFilter(const JudgedSpectrum& judged);
+/// Without a trial.
+absl::StatusOr<v1::FilterProposal> ProposeFilter(const JudgedSpectrum& judged,
+                                                 const v1::FilterOptions& options);
 
 /// What a filter needs of a result: its readings, modes, caveats and limit.
 absl::StatusOr<JudgedSpectrum> ReadingsToFilter(const v1::Result& result);

@@ -63,7 +63,7 @@ absl::Status Criteria::Correct(compliance::Observation& observation) const {
   if (impedance_ohm) evidence.impedance_ohm = impedance_ohm;
   EMISCAN_RETURN_IF_ERROR(evidence.Correct(chain));
   // A table that does not reach it leaves it unmeasured.
-  if (!observation.wider.empty() && !Correct(observation.wider.front()).ok())
+  if (!std::ranges::all_of(observation.wider, [&](auto& one) { return Correct(one).ok(); }))
     observation.wider.clear();
   if (observation.spectrum.size() == 0) return absl::OkStatus();
 

@@ -84,6 +84,14 @@ absl::StatusOr<ObservationSet> SetOf(Rule rule, const Saved& saved, const std::s
     builder.AddWhole(saved.back());
     builder.AddCompanion(saved.front(), kBefore, true);
   } else {
+    const size_t scans = saved.front().set.WithRole(kProduct).size();
+    if (rule == v1::Assessment::RULE_FINALS && scans > 1 &&
+        saved.back().Own(kFinals).size() != scans) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(saved.front().name.label, " holds ", scans,
+                       " scans, and finals settle only the one that they were made on; judge each "
+                       "scan with its own finals, and then take the maximum"));
+    }
     builder.AddWhole(saved.front());
     builder.AddCompanion(saved.back(), rule == v1::Assessment::RULE_FINALS ? kFinals : kCurrent,
                          true);

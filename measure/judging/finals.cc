@@ -90,11 +90,22 @@ Finals ChooseFinals(const JudgedSpectrum& prescan,
   const dsp::Spectrum& spectrum = prescan.spectrum;
   if (spectrum.size() == 0) return {};
   Finals finals;
-  Ranges wanted = AroundMargins(prescan, spectrum, [&](const Margin& margin) {
+  const auto is_undecided = [&](const Margin& margin) {
     const bool stands_in = margin.detector != compliance::JudgingDetector(margin.line);
     return margin.standing == Standing::kUnsettled ||
            (stands_in && margin.margin_db() < guard_band_db);
-  });
+  };
+  Ranges wanted = AroundMargins(prescan, spectrum, is_undecided);
+  if (prescan.limit) {
+    JudgedSpectrum wider;
+    wider.limit = prescan.limit->Wider();
+    for (const compliance::Observation* one : prescan.set.WithRole(compliance::Role::kProduct)) {
+      if (!one->wider.empty())
+        wider.spectrum = dsp::MergeByMaximum(wider.spectrum, one->wider.front().spectrum);
+    }
+    std::ranges::copy(AroundMargins(wider, wider.spectrum, is_undecided),
+                      std::back_inserter(wanted));
+  }
   for (const compliance::Emission& emission : emissions) {
     if (!emission.ambient) wanted.push_back(AroundEmission(prescan, emission.frequency_hz));
   }

@@ -15,7 +15,8 @@ using compliance::Role;
 void SetBuilder::Add(Observation observation, const SavedScan& scan, size_t of_its_role) {
   if (of_its_role == 1) observation.label = scan.name.label;
   // The columns of several files would all have the same names.
-  if (of_its_role > 1 && observation.id == scan.name.id && scan.name.label != scan.name.id)
+  if (of_its_role > 1 && observation.id == scan.name.id && scan.name.label != scan.name.id &&
+      !observation.label.starts_with(scan.name.label + " "))
     observation.label = absl::StrCat(scan.name.label, " ", observation.label);
   observation.part = parts_ - 1;
   set_.observations.push_back(std::move(observation));
@@ -63,8 +64,9 @@ void SetBuilder::AddCompanion(const SavedScan& scan, Role role, bool serves_all)
   // Two columns of a pre-scan go with the two of its finals.
   const bool is_pairwise = role != Role::kAmbient && own.size() == served.size();
   if (!is_pairwise && served.size() > 1 && role == Role::kFinals)
-    set_.caveats.push_back({dsp::CaveatKind::kAssumption,
-                            "the finals were made on the line or position that reads highest"});
+    set_.caveats.push_back(
+        {dsp::CaveatKind::kAssumption,
+         "no line or position reads higher, by any detector, than that of the finals"});
   parts_ = std::max<size_t>(parts_, 1);
   for (size_t i = 0; i < own.size(); ++i) {
     own[i].serves = is_pairwise ? std::vector{served[i]} : served;

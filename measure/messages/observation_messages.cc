@@ -39,7 +39,7 @@ v1::Observation ObservationMessage(const Observation& observation) {
   message.set_samples(observation.samples);
   if (observation.modes) *message.mutable_modes() = ToProto(*observation.modes);
   for (const Observation& wider : observation.wider)
-    *message.mutable_wider() = ObservationMessage(wider);
+    *message.add_wider() = ObservationMessage(wider);
   return message;
 }
 
@@ -74,9 +74,8 @@ absl::StatusOr<Observation> ObservationOf(const v1::Observation& message,
   EMISCAN_ASSIGN_OR_RETURN(observation.spectrum, FromProto(message.spectrum()));
   EMISCAN_ASSIGN_OR_RETURN(observation.evidence, FromProto(message.evidence()));
   EMISCAN_ASSIGN_OR_RETURN(observation.modes, ModesOf(message.modes()));
-  if (message.has_wider()) {
-    EMISCAN_ASSIGN_OR_RETURN(observation.wider.emplace_back(),
-                             ObservationOf(message.wider(), whole));
+  for (const v1::Observation& wider : message.wider()) {
+    EMISCAN_ASSIGN_OR_RETURN(observation.wider.emplace_back(), ObservationOf(wider, whole));
   }
   return observation;
 }

@@ -1,6 +1,7 @@
 #include "measure/plan/attempt_criteria.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_cat.h"
 #include "compliance/judge/coverage.h"
@@ -64,8 +65,8 @@ bool HaveSameLevels(const Limit& one, const Limit& other) {
 
 Limit WithinSpan(const Limit& limit, const Step& step) {
   const Settings& settings = step.method.settings;
-  return WithinRanges(limit, {{settings.Number("start").value_or(0),
-                               settings.Number("stop").value_or(limit.Span().stop_hz)}});
+  return WithinRanges(
+      limit, {{settings.Number("start").value_or(0), settings.Number("stop").value_or(HUGE_VAL)}});
 }
 
 // Neither of these two counts what the earlier limit asked for in vain, since measuring again would
@@ -91,6 +92,20 @@ bool LacksBins(const dsp::Spectrum& spectrum, const Limit& then, const Step& ste
   });
 }
 
+bool IsLiveAnalysers(const v1::Result& result) {
+  return result.scan().has_instrument() &&
+         std::ranges::count(result.scan().evidence().watches(), v1::Watch::KIND_SWEPT,
+                            &v1::Watch::kind) > 0;
+}
+
+bool IsStricterSomewhere(const Limit& now, const Limit& then) {
+  return std::ranges::any_of(now.segments, [&](const compliance::Segment& one) {
+    const double hz = std::sqrt(one.range.start_hz * one.range.stop_hz);
+    return one.LevelAt(hz) < then.LevelAt(one.detector, hz).value_or(HUGE_VAL) - 0.01 &&
+           now.LevelAt(one.detector, hz) == one.LevelAt(hz);
+  });
+}
+
 bool ServesLimit(const v1::Result& result, const Limit& then, const Step& step) {
   const Limit& now = *step.limit;
   if (then.unit != now.unit || then.distance_m != now.distance_m ||
@@ -100,6 +115,10 @@ bool ServesLimit(const v1::Result& result, const Limit& then, const Step& step) 
   // Clicks are counted against the limit, and a second stage goes only where the first was near it.
   if (step.kind == Step::Kind::kClicks || result.request().source().radio_options().two_stage())
     return HaveSameLevels(then, now);
+  // A second pass is made, and an analyser looks closer, only as the limit of the time asks.
+  const bool has_new_pass = !WithinSpan(now.Wider(), step).segments.empty() &&
+                            WithinSpan(then.Wider(), step).segments.empty();
+  if (has_new_pass || (IsLiveAnalysers(result) && IsStricterSomewhere(now, then))) return false;
   // An excess is found to be isolated while the scan runs, and only under its own limit.
   if (result.scan().evidence().excused_size() > 0 && !HaveSameLevels(then, now)) return false;
   const absl::StatusOr<dsp::Spectrum> spectrum = measure::FromProto(result.scan().spectrum());

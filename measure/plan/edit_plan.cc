@@ -85,6 +85,12 @@ class Editor {
     }
     const bool exists = way.size() > path.size();
     if (edit.append()) {
+      const auto is_list = [](const toml::node* one) { return one->is_array(); };
+      if (std::any_of(way.begin(), way.end() - (exists ? 1 : 0), is_list) ||
+          std::ranges::any_of(way, [](const toml::node* one) { return IsValue(*one); })) {
+        return absl::InvalidArgumentError("a table cannot be added to " + path.back() +
+                                          " here; add it in the plan's text");
+      }
       EMISCAN_ASSIGN_OR_RETURN(const std::string keys, KeysOf(path));
       AddTable("[[" + keys + "]]");
     } else if (exists && edit.has_value() && IsValue(*way.back())) {

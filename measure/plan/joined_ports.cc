@@ -101,6 +101,17 @@ bool CoverWider(const std::vector<const PortSteps*>& ports, const PortSteps& por
   });
 }
 
+/// The range above 1 GHz ends where the product's fastest clock says.
+bool ClaimsSlowerClock(const std::vector<const PortSteps*>& partners, const PortSteps& port) {
+  const auto clock_hz = [](const PortSteps& one) {
+    return one.port->method.settings.Number("highest-internal");
+  };
+  return std::ranges::any_of(partners, [&](const PortSteps* other) {
+    return LimitOf(*other).id == LimitOf(port).rules.continued_in &&
+           clock_hz(*other).value_or(HUGE_VAL) < clock_hz(port).value_or(0);
+  });
+}
+
 void DropConditions(const compliance::FindingKind& kind, PortStatus& port) {
   for (const StepStatus& one : port.steps) {
     for (const compliance::Finding& finding : one.findings) {
@@ -166,7 +177,7 @@ void DropConditionsMetElsewhere(std::vector<PortStatus>& ports) {
     if (CoverWider(partners, *port.planned))
       DropConditions(compliance::found::kWiderUnmeasured, port);
     const compliance::Rules& rules = LimitOf(*port.planned).rules;
-    if (CoverWhole(partners, rules.continued_in))
+    if (CoverWhole(partners, rules.continued_in) && !ClaimsSlowerClock(partners, *port.planned))
       std::erase(port.tally.conditions, rules.condition_of_rest);
   }
 }

@@ -78,6 +78,8 @@ struct Port {
   Names conditions;
   Names photographs;
   std::optional<double> uncertainty_db;
+  /// For the filter that the report proposes.
+  Settings filter;
 
   bool limit_is_file() const { return limit.find_first_of("./") != std::string::npos; }
 };
@@ -86,6 +88,8 @@ struct Plan {
   std::string file_name;
   /// Empty if the file gives none.
   std::string id;
+  /// Where its client keeps it; may be empty.
+  std::string location;
   Product product;
   std::string operator_name, laboratory, notes;
   std::vector<Accessory> accessories;

@@ -121,6 +121,7 @@ absl::StatusOr<v1::PreparedStep> PlanRun::Describe(const Step& step, bool needs_
       absl::StrCat(ValidUtf8(plan_.product.name.substr(0, kLongestProductBytes)), " ", step.name));
   v1::PlanTag& tag = *request.mutable_plan();
   tag.set_plan_id(plan_id_);
+  tag.set_location(plan_.location);
   tag.set_step(step.name);
   tag.set_fingerprint(step.fingerprint);
   tag.set_set_up_fingerprint(step.set_up_fingerprint);

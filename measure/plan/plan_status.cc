@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
@@ -12,6 +13,7 @@
 #include "measure/plan/final_steps.h"
 #include "measure/plan/joined_ports.h"
 #include "measure/plan/product_cycle.h"
+#include "measure/plan/step_texts.h"
 #include "measure/plan/step_verdict.h"
 #include "measure/plan/worst_mode.h"
 
@@ -65,6 +67,12 @@ std::optional<double> MarginOf(const ClickResult& clicks) {
     if (working.upper_quartile_db)
       KeepWorst(working.click_limit_db - *working.upper_quartile_db, worst_db);
   }
+  for (size_t bin = 0; clicks.continuous && bin < clicks.continuous->average_db.size(); ++bin) {
+    const float margin_db =
+        clicks.continuous->average_limit_db[bin] - clicks.continuous->average_db[bin];
+    if (margin_db < 0 && clicks.continuous->verdict == compliance::Verdict::kFail)
+      KeepWorst(margin_db, worst_db);
+  }
   // Continuous disturbance may have failed it, and must not be shown with a margin in hand.
   return clicks.outcome == Outcome::kFail && worst_db >= 0 ? std::nullopt : worst_db;
 }
@@ -96,6 +104,7 @@ class PortJudge {
       if (one.step.kind == Kind::kScan || one.step.kind == Kind::kClicks) Judge(one, elsewhere);
       all.push_back(&one);
     }
+    HoldToOneLine(elsewhere);
     elsewhere.merge(first_users_);
     port_.tally = TallyOf(all);
     if (port_.tally.outcome == Outcome::kPass) {
@@ -140,6 +149,25 @@ class PortJudge {
     for (const Step& step : FinalStepsOf(port_, records_)) port_.steps.push_back(Find(step));
   }
 
+  /// Where the limit offers two lines, the product must meet the same one at every step.
+  void HoldToOneLine(const FirstUsers& elsewhere) {
+    // The first line is tried first, so a step that passed by the second fails the first.
+    const auto passed_by = [](const StepStatus& one, size_t choice) {
+      const auto chosen = std::ranges::find(one.findings, &found::kLineChosen, &Finding::kind);
+      return one.step.kind == Kind::kScan && one.outcome() == Outcome::kPass &&
+             chosen != one.findings.end() && chosen->names.back() == chosen->names[choice];
+    };
+    if (std::ranges::none_of(port_.steps, [&](const auto& one) { return passed_by(one, 1); }))
+      return;
+    for (StepStatus& one : port_.steps) {
+      if (!passed_by(one, 0)) continue;
+      const dsp::Detector second = one.step.limit->rules.either.back();
+      one.step.held_line = second;
+      Judge(one, elsewhere);
+      one.findings.push_back({&found::kLineOfOtherStep, {}, {dsp::LongName(second)}});
+    }
+  }
+
   /// A scan and its finals are judged together, and stand or fall together.
   void Judge(StepStatus& one, const FirstUsers& elsewhere) {
     if (!one.is_current()) return;
@@ -177,6 +205,17 @@ class PortJudge {
     if (attempt.product != product_ && one.step.kind != Kind::kAmbient)
       caveats.push_back({dsp::CaveatKind::kAssumption,
                          "the product is the one that was measured as " + attempt.product});
+    if (IsAcrossAmbient(one.step)) {
+      caveats.push_back({dsp::CaveatKind::kNote,
+                         "the ambient was taken with the other polarisation; if an emission stays "
+                         "with the product off, it is not the product's"});
+    }
+    if (const std::string line = ValueOf(one.step.places, "line"), column = ColumnOf(one.step);
+        line == "L+N" && !column.empty() && !absl::StrContains(column, ",")) {
+      caveats.push_back({dsp::CaveatKind::kNotCovered,
+                         "it stands for both lines, but reads one channel; give two as its column, "
+                         "or list the lines L and N"});
+    }
     if (const auto caveat = CaveatOfCycle(one, records_)) caveats.push_back(*caveat);
     EMISCAN_ASSIGN_OR_RETURN(const Names acquisitions, AcquisitionsOf(one));
     for (const std::string& acquisition : acquisitions) {
@@ -202,6 +241,13 @@ class PortJudge {
       }
     }
     return absl::OkStatus();
+  }
+
+  bool IsAcrossAmbient(const Step& step) const {
+    const std::vector<Step>& steps = port_.planned->steps;
+    const auto ambient = std::ranges::find(steps, Kind::kAmbient, &Step::kind);
+    return step.kind == Kind::kScan && ambient != steps.end() &&
+           ValueOf(ambient->places, "polarisation") != ValueOf(step.places, "polarisation");
   }
 
   static Names PlaceOf(const Step& step) {
@@ -294,6 +340,8 @@ Tally TallyOf(const std::vector<const StepStatus*>& steps) {
   }
   tally.outcome = OutcomeOf(VerdictOf(findings).value_or(compliance::Verdict::kInconclusive));
   if (tally.outcome != Outcome::kPass) tally.conditions.clear();
+  // The step that failed may have no margin to give.
+  if (tally.outcome == Outcome::kFail && tally.margin_db >= 0) tally.margin_db.reset();
   return tally;
 }
 
@@ -318,11 +366,14 @@ PlanStatus JudgePlan(const Plan& plan, const std::vector<PortSteps>& ports, cons
   if (status.tally.outcome != Outcome::kPass) return status;
   for (const PortStatus& port : status.ports) {
     for (const std::string& condition : port.tally.conditions) {
-      const bool is_common = std::ranges::all_of(status.ports, [&](const PortStatus& other) {
-        return std::ranges::count(other.tally.conditions, condition) > 0;
-      });
+      Names where;
+      for (const PortStatus& other : status.ports) {
+        if (std::ranges::count(other.tally.conditions, condition) > 0)
+          where.push_back(other.planned->port->name);
+      }
+      const bool is_common = where.size() == status.ports.size();
       AddOnce(
-          {is_common ? condition : absl::StrCat(condition, " (", port.planned->port->name, ")")},
+          {is_common ? condition : absl::StrCat(condition, " (", absl::StrJoin(where, ", "), ")")},
           status.tally.conditions);
     }
   }

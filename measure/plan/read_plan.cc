@@ -148,6 +148,9 @@ Port ReadPort(TableReader& table, const Plan& plan) {
   table.Table("clicks", "[port.clicks]", [&](TableReader& clicks) {
     port.clicks = ReadMethod(clicks, {v1::Setting::TOPIC_CLICKS});
   });
+  table.Table("filter", "[port.filter]", [&](TableReader& filter) {
+    port.filter = filter.SettingsOf({v1::Setting::TOPIC_FILTER});
+  });
   table.NamedTables("step", "[port.step.NAME]", [&](const std::string& name, TableReader& step) {
     port.steps[name] = ReadMethod(step, {v1::Setting::TOPIC_CLICKS});
   });

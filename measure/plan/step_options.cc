@@ -65,6 +65,13 @@ v1::ComplianceOptions CriteriaOf(const Step& step) {
   return request.scan().compliance();
 }
 
+v1::FilterOptions FilterOptionsOf(const Port& port) {
+  v1::ProposeFilterRequest request;
+  for (const auto& [name, setting] : port.filter.by_name)
+    settings::Set(KeyNamed(name), setting, request);
+  return request.filter();
+}
+
 v1::ClickRules ClickRulesOf(const Step& step) {
   v1::MeasurementRequest request;
   request.mutable_clicks();

@@ -6,6 +6,7 @@
 #include "absl/status/statusor.h"
 #include "emiscan/v1/clicks.pb.h"
 #include "emiscan/v1/compliance.pb.h"
+#include "emiscan/v1/filter.pb.h"
 #include "measure/plan/steps.h"
 
 namespace emiscan::measure::plan {
@@ -23,5 +24,7 @@ v1::LimitChoice LimitOf(const Step& step);
 v1::ComplianceOptions CriteriaOf(const Step& step);
 
 v1::ClickRules ClickRulesOf(const Step& step);
+
+v1::FilterOptions FilterOptionsOf(const Port& port);
 
 }  // namespace emiscan::measure::plan

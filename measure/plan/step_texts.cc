@@ -1,6 +1,7 @@
 #include "measure/plan/step_texts.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -56,6 +57,25 @@ bool HasLisn(const PortSteps& port, const Step& step) {
          std::ranges::any_of(port.accessories, [](const Accessory* one) {
            return one->kind == v1::Correction::ACCESSORY_LISN;
          });
+}
+
+std::string HowToSweep(const Step& step) {
+  Names detectors = {"the peak detector"};
+  for (const dsp::Detector line : step.limit->Lines()) {
+    if (line != dsp::Detector::kPeak) detectors.emplace_back(dsp::LongName(line));
+  }
+  return absl::StrCat("Sweep the finals with ", absl::StrJoin(detectors, " and "),
+                      ", in the limit's bandwidth and in steps of at most half of it.");
+}
+
+/// Rounded outwards, to what one would type into an analyser.
+std::string FormatWindows(compliance::Ranges windows) {
+  for (dsp::FrequencyRange& one : windows) {
+    const double step_hz = std::pow(10, std::floor(std::log10(one.stop_hz - one.start_hz + 1)) - 1);
+    one = {step_hz * std::floor(one.start_hz / step_hz),
+           step_hz * std::ceil(one.stop_hz / step_hz)};
+  }
+  return compliance::FormatAllRanges(windows);
 }
 
 }  // namespace
@@ -147,15 +167,11 @@ Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& s
     if (!IsAmbient(step) || (place.placeholder != "mode" && place.placeholder != "channel"))
       add(place.placeholder, place.instruction);
   }
-  if (step.is_of_trace && !RecordingOf(step).empty()) {
-    made.instructions.push_back(absl::StrCat(
-        "Sweep the finals with the peak detector and those of the limit. Save them as ",
-        SourceOf(step),
-        " while this waits, or under another name that you give as this step's source."));
-  } else if (step.is_of_trace && step.method.source.empty()) {
+  if (step.is_of_trace && (!RecordingOf(step).empty() || step.method.source.empty())) {
+    made.instructions.push_back(HowToSweep(step));
     made.instructions.emplace_back(
-        "Sweep the finals with the peak detector and those of the limit, and save them in one "
-        "file.");
+        "Save the sweeps under new names, and give them together as this step's source. A table "
+        "of marker readings, with a row for each emission, serves too.");
   } else if (!RecordingOf(step).empty()) {
     made.instructions.push_back(absl::StrCat("Have the record saved as ", SourceOf(step), "."));
   }
@@ -169,7 +185,7 @@ Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& s
     }
   }
   if (step.kind == Step::Kind::kFinal)
-    made.instructions.push_back("The finals cover " + compliance::FormatRanges(step.windows) + ".");
+    made.instructions.push_back("The finals cover " + FormatWindows(step.windows) + ".");
   if (HasLisn(port, step)) {
     made.warning =
         "Unplug the receiver from the LISN before you switch the LISN, its line or the product. "

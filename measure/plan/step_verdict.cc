@@ -15,6 +15,12 @@ using compliance::Role;
 absl::StatusOr<SavedScan> ReadScan(const StepStatus& one, const Records& records) {
   EMISCAN_ASSIGN_OR_RETURN(SavedScan scan, records.find_scan(one.attempts.front().id));
   scan.name.label = one.step.name.substr(one.step.name.find('/') + 1);
+  // The stored result also holds the steps that it was last judged with.
+  const auto is_borrowed = [&](const compliance::Observation& observation) {
+    return observation.id != scan.name.id;
+  };
+  if (!std::ranges::all_of(scan.set.observations, is_borrowed))
+    std::erase_if(scan.set.observations, is_borrowed);
   // The plan alone says what is to be covered.
   for (compliance::Observation& observation : scan.set.observations) observation.asked.clear();
   return scan;
@@ -63,8 +69,14 @@ absl::StatusOr<JudgedSpectrum> JudgeTogether(const PortStatus& port,
   const Settings& settings = first.method.settings;
   const Terms terms = {settings.Number("start"), settings.Number("stop"),
                        settings.Number("guard-band").value_or(0)};
-  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, JudgeSaved(std::move(set), CriteriaOf(first), terms,
-                                                         {}, std::move(current_limit)));
+  v1::ComplianceOptions options = CriteriaOf(first);
+  Saved of_limit;
+  if (first.held_line) {
+    options.clear_limit();
+    of_limit.emplace_back().limit = first.limit->Choosing(*first.held_line);
+  }
+  EMISCAN_ASSIGN_OR_RETURN(ScanResult result, JudgeSaved(std::move(set), options, terms, of_limit,
+                                                         std::move(current_limit)));
   return std::move(result.judged);
 }
 

@@ -238,7 +238,7 @@ class PortPlanner {
       if (name == sdr::radio::kNoAccessory) continue;
       const bool is_listed = std::ranges::count(plan_.accessories, name, &Accessory::name) > 0;
       for (const Accessory* link : made_.accessories) {
-        if (link->name == name) {
+        if (absl::EqualsIgnoreCase(link->name, name)) {
           return absl::InvalidArgumentError(
               absl::StrFormat("the calibration includes '%s', which the chain would count twice; "
                               "take it out of the chain",

@@ -52,6 +52,8 @@ struct Step {
 
   /// Of a final: its scan is an analyser's trace, so a person must measure and save it.
   bool is_of_trace = false;
+  /// The one of its limit's two lines that it must meet, since another step meets only that.
+  std::optional<dsp::Detector> held_line = std::nullopt;
   /// The product's, which a scan must watch.
   std::optional<double> cycle_s = std::nullopt;
   /// It is needed only if its mode proves the worst at the clamp's first position.

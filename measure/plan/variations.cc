@@ -184,12 +184,21 @@ Variations VariationsOf(const Plan& plan, const Port& port, const compliance::Li
     place.instruction = absl::StrCat(
         "Set the antenna to ", place.value == "H" ? "horizontal" : "vertical", " polarisation.");
   }
+  std::vector<Place> lined = is_one_voltage
+                                 ? Named("line", lines, "Set the network to the ", " voltage.")
+                                 : Named("line", lines, "Select the line ", ".");
+  if (const auto pair = sdr::SplitColumnPair(port.method.settings.Text("column"));
+      pair && lined.size() == 1) {
+    const auto& [first, second] = *pair;
+    lined.front().instruction =
+        absl::StrCat("Connect the first line to channel ", first, " and the second to ", second,
+                     ", each ended in 50 Ω.");
+  }
   Variations variations = {
       Named("mode", port.modes.empty() ? plan.product.modes : port.modes,
             "Put the product in its mode \"", "\"."),
       Named("channel", channels, "Tune the product to its channel \"", "\"."),
-      is_one_voltage ? Named("line", lines, "Set the network to the ", " voltage.")
-                     : Named("line", lines, "Select the line ", "."),
+      lined,
       polarised,
       Numbered("height", heights_m, "m", "Raise the antenna to ", " m."),
       Numbered("azimuth", port.azimuths_deg, "deg", "Turn the product to ", "°."),

@@ -6,7 +6,9 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "base/quantity.h"
 #include "base/status.h"
 #include "measure/radio/radio_configuration.h"
@@ -207,7 +209,7 @@ absl::StatusOr<v1::CalibrateResponse> MeasurePoints(sdr::radio::Radio& radio,
 /// The very top is left out, since some drivers cannot set it.
 std::vector<double> GainsToTryDb(const sdr::radio::Radio& radio) {
   const double span_db = radio.highest_gain_db() - radio.lowest_gain_db();
-  std::set<double> gains_db;
+  std::set<double> gains_db = {radio.gain_db()};
   for (int i = 0; i < kGainsToTry; ++i)
     gains_db.insert(radio.lowest_gain_db() + std::floor(span_db * i / kGainsToTry));
   return {gains_db.begin(), gains_db.end()};
@@ -222,11 +224,35 @@ absl::StatusOr<v1::CalibrateResponse> MeasureAtSuitableGains(
   const bool is_free = gains_db.empty() && !request.source().radio_options().has_gain_db() &&
                        radio.CheckGain(radio.gain_db()).ok();
   if (is_free) gains_db = table.GainsDb();
+  // With all that the level suits, a scan can choose its gain by the limit.
+  if (is_free && table.empty()) gains_db = GainsToTryDb(radio);
   if (gains_db.empty()) gains_db = {radio.gain_db()};
   auto points = MeasurePoints(radio, request, gains_db, table.empty(), cancelled);
-  if (!is_free || !table.empty() || !absl::IsFailedPrecondition(points.status())) return points;
-  auto found = MeasurePoints(radio, request, GainsToTryDb(radio), true, cancelled);
-  return found.ok() ? found : points;
+  if (points.ok() || !is_free || !table.empty()) return points;
+  // The usual gain tells best what is wrong.
+  return MeasurePoints(radio, request, {radio.gain_db()}, false, cancelled);
+}
+
+absl::Status TakeIncludes(const v1::CalibrateRequest& request, CalibrationTable& table) {
+  const std::set<std::string> named(request.includes().begin(), request.includes().end());
+  if (named.contains(sdr::radio::kNoAccessory) && named.size() > 1)
+    return absl::InvalidArgumentError("a calibration includes either 'none' or some accessories");
+  if (!named.empty() && !table.includes.empty() && named != table.includes) {
+    return absl::InvalidArgumentError(absl::StrCat("the table was made through other accessories (",
+                                                   absl::StrJoin(table.includes, ", "),
+                                                   "); name those, or begin a new table"));
+  }
+  if (!named.empty()) table.includes = named;
+  return absl::OkStatus();
+}
+
+/// If so, the table no longer tells what stands before the radio.
+bool HasMoved(const v1::CalibrateResponse& calibration, const CalibrationTable& table) {
+  constexpr double kSameChainDb = 3;
+  return !table.empty() && std::ranges::any_of(calibration.points(), [&](const auto& point) {
+    const auto before_dbuv = table.FullScaleDbuv(point.frequency_hz(), point.gain_db());
+    return before_dbuv.ok() && std::abs(*before_dbuv - point.full_scale_dbuv()) > kSameChainDb;
+  });
 }
 
 }  // namespace
@@ -247,7 +273,7 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateRadio(const v1::CalibrateRequest&
   if (!configuration.sample_rate_hz) configuration.sample_rate_hz = table.sample_rate_hz;
   EMISCAN_ASSIGN_OR_RETURN(const auto radio, sdr::radio::Radio::Open(configuration));
   EMISCAN_RETURN_IF_ERROR(table.CheckIsOf(radio->listing().serial, radio->InputName()));
-  table.includes.insert(request.includes().begin(), request.includes().end());
+  EMISCAN_RETURN_IF_ERROR(TakeIncludes(request, table));
   table.input = radio->InputName();
   table.serial = radio->listing().serial;
   EMISCAN_RETURN_IF_ERROR(table.CheckRate(radio->sample_rate_hz()));
@@ -256,6 +282,7 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateRadio(const v1::CalibrateRequest&
 
   EMISCAN_ASSIGN_OR_RETURN(v1::CalibrateResponse calibration,
                            MeasureAtSuitableGains(*radio, request, table, cancelled));
+  if (request.includes().empty() && HasMoved(calibration, table)) table.includes.clear();
   for (const v1::CalibrationPoint& point : calibration.points()) {
     table.Add({point.frequency_hz(), point.gain_db(), point.full_scale_dbuv(),
                EMISCAN_GIVEN(point, ppm)});

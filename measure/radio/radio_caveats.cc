@@ -4,6 +4,8 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/quantity.h"
 #include "dsp/core/receiver_configuration.h"
 
 namespace emiscan::measure {
@@ -80,20 +82,30 @@ std::vector<dsp::Caveat> RadioCaveats::List() const {
   return caveats;
 }
 
-std::vector<dsp::Caveat> DoubleCountCaveats(const sdr::radio::CalibrationTable& table,
-                                            const compliance::TransducerChain& chain) {
+std::vector<dsp::Caveat> CalibrationCaveats(const sdr::radio::CalibrationTable& table,
+                                            const compliance::TransducerChain& chain,
+                                            bool is_of_plan) {
+  constexpr double kSlipDb = 6;
   std::vector<dsp::Caveat> caveats;
+  for (const double hz : table.DipsHz(kSlipDb)) {
+    caveats.push_back({dsp::CaveatKind::kAssumption,
+                       absl::StrCat("the calibration is right at ", FormatFrequency(hz),
+                                    ", though it is far from the points on both sides")});
+  }
   if (table.includes == std::set<std::string>{sdr::radio::kNoAccessory}) return caveats;
   for (const compliance::Transducer& link : chain.transducers()) {
-    const bool is_gain = !link.output_unit &&
-                         std::ranges::any_of(link.correction_db, [](double db) { return db < -1; });
-    // An amplifier with a name has been compared with the table's names.
-    const bool is_known_other =
-        link.is_declared_gain && !table.includes.empty() && !table.includes.contains(link.name);
-    if (is_gain && !is_known_other)
+    if (link.output_unit || link.correction_db.empty()) continue;
+    // A plan has compared its amplifiers' names with the table's.
+    if (std::ranges::min(link.correction_db) < -1 && (!is_of_plan || table.includes.empty())) {
       caveats.push_back({dsp::CaveatKind::kAssumption,
                          absl::StrCat("the radio was not calibrated through '", link.name,
                                       "', whose gain is subtracted too")});
+    } else if (std::ranges::min(link.correction_db) > kSlipDb && !table.includes.empty()) {
+      caveats.push_back(
+          {dsp::CaveatKind::kNote,
+           absl::StrCat("the calibration includes ", absl::StrJoin(table.includes, ", "), "; if '",
+                        link.name, "' is one of those, its loss is added twice")});
+    }
   }
   return caveats;
 }

@@ -39,9 +39,10 @@ class RadioCaveats {
 std::vector<dsp::Caveat> NotCoveredCaveats(const sdr::radio::Radio& radio,
                                            const sdr::radio::Ranges& covered);
 
-/// One for each gain of the chain that the calibration may hold already.
-std::vector<dsp::Caveat> DoubleCountCaveats(const sdr::radio::CalibrationTable& table,
-                                            const compliance::TransducerChain& chain);
+/// Of points that look like slips, and of links of the chain that the table may hold already.
+std::vector<dsp::Caveat> CalibrationCaveats(const sdr::radio::CalibrationTable& table,
+                                            const compliance::TransducerChain& chain,
+                                            bool is_of_plan);
 
 /// What is left to do, but for the sliver that the receiver leaves below a band's edge.
 sdr::radio::Ranges Uncovered(const sdr::radio::Radio& radio, const sdr::radio::Ranges& covered);

@@ -327,10 +327,11 @@ class RadioScan {
 
 }  // namespace
 
-absl::StatusOr<ScanResult> ScanRadio(const v1::Source& source, const ScanSettings& settings,
-                                     ScanJudge& judge, const ScanOutput& output, Monitor& monitor) {
+absl::StatusOr<ScanResult> ScanRadio(const v1::MeasurementRequest& request,
+                                     const ScanSettings& settings, ScanJudge& judge,
+                                     const ScanOutput& output, Monitor& monitor) {
+  const v1::Source& source = request.source();
   v1::RadioOptions options = source.radio_options();
-
   if (settings.repeat &&
       (options.two_stage() || options.check_images() || options.check_linearity())) {
     return absl::InvalidArgumentError(
@@ -352,7 +353,7 @@ absl::StatusOr<ScanResult> ScanRadio(const v1::Source& source, const ScanSetting
   RadioScan scan(*radio, options, settings, judge, output, monitor);
   if (configuration.calibration) {
     for (const dsp::Caveat& caveat :
-         DoubleCountCaveats(*configuration.calibration, judge.criteria().chain))
+         CalibrationCaveats(*configuration.calibration, judge.criteria().chain, request.has_plan()))
       scan.Add(caveat);
   }
   return scan.Run();

@@ -6,9 +6,12 @@
 
 namespace emiscan::measure {
 
-std::string ProposedFilterHtml(const JudgedSpectrum& failed) {
-  const absl::StatusOr<v1::FilterProposal> proposal = ProposeFilter(failed);
-  if (!proposal.ok()) return "";
+std::string ProposedFilterHtml(const JudgedSpectrum& failed, const v1::FilterOptions& options) {
+  const absl::StatusOr<v1::FilterProposal> proposal = ProposeFilter(failed, options);
+  if (!proposal.ok()) {
+    const bool was_asked_for = options.ByteSizeLong() > 0;
+    return was_asked_for ? compliance::HtmlParagraph(std::string(proposal.status().message())) : "";
+  }
   std::vector<std::vector<compliance::HtmlCell>> rows;
   for (const v1::FilterPart& part : proposal->parts())
     rows.push_back({{part.name()}, {part.value_text()}, {part.description()}});

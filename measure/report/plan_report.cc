@@ -120,7 +120,7 @@ std::string PortTable(const PlanStatus& standing) {
                     {limit.source.empty() ? limit.id : limit.source},
                     {limit.title},
                     {std::string(OutcomeName(tally.outcome)) +
-                         (tally.conditions.empty() ? "" : ",\nwith conditions") +
+                         (tally.conditions.empty() ? "" : ",\u00a0with\u00a0conditions") +
                          (tally.simulated ? "\n(simulated)" : ""),
                      tally.outcome == Outcome::kFail},
                     {Margin(tally.margin_db), tally.margin_db < 0.0 && tally.margin_db}});
@@ -258,8 +258,8 @@ std::string PortFacts(const PortStatus& standing, const Records& records) {
       {"Guard band", guard_band_db ? absl::StrCat(*guard_band_db, " dB") : ""},
       {"Uncertainty", port.uncertainty_db
                           ? absl::StrCat(*port.uncertainty_db, " dB, which is not added")
-                          : "not stated; CISPR 32 clause 9 asks for it"},
-      {"The pass is provided that", absl::StrJoin(standing.tally.conditions, "; and that ")}};
+                          : "not stated"},
+      {"Provided that", absl::StrJoin(standing.tally.conditions, "; and that ")}};
   std::ranges::copy(PortSettings(standing, records), std::back_inserter(fields));
   return HtmlFields(fields);
 }

@@ -8,6 +8,7 @@
 #include "base/quantity.h"
 #include "base/status.h"
 #include "compliance/readings/peak_interpolation.h"
+#include "measure/plan/step_options.h"
 #include "measure/plan/step_verdict.h"
 #include "measure/report/click_summary.h"
 #include "measure/report/filter_report.h"
@@ -285,7 +286,7 @@ std::string FilterBlock(const PortStatus& port, const Records& records) {
   if (scans.empty() || port.tally.outcome != Outcome::kFail) return "";
   const absl::StatusOr<JudgedSpectrum> judged = JudgeSteps(port, scans, records);
   if (!judged.ok() || judged->outcome() != Outcome::kFail) return "";
-  const std::string html = ProposedFilterHtml(*judged);
+  const std::string html = ProposedFilterHtml(*judged, plan::FilterOptionsOf(*port.planned->port));
   return html.empty() ? "" : Block("Proposed filter", html);
 }
 

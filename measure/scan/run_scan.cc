@@ -9,7 +9,6 @@
 #include "absl/strings/str_cat.h"
 #include "base/quantity.h"
 #include "base/status.h"
-#include "compliance/findings/kinds.h"
 #include "measure/bench/bench_scan.h"
 #include "measure/input/rereadable.h"
 #include "measure/input/sources.h"
@@ -170,7 +169,7 @@ absl::StatusOr<ScanResult> ScanOnce(const Request& request, const PreparedScan& 
     return output.MakeResult(std::move(readings));
   }
   if (request.source().has_radio()) {
-    return ScanRadio(request.source(), settings, judge, output, monitor);
+    return ScanRadio(request.asked, settings, judge, output, monitor);
   }
   if (request.source().has_simulator() && !settings.windows.empty())
     return ScanSceneInWindows(request, prepared, output, monitor);

@@ -1,6 +1,7 @@
 #include "measure/scan/wider_pass.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
@@ -17,12 +18,33 @@ bool IsSavedTrace(const Request& request, const compliance::Evidence& evidence) 
                             &compliance::ObservedRange::kind) > 0;
 }
 
+// Both passes begin with the same channels, in the same order.
+void Attach(compliance::ObservationSet wider, compliance::ObservationSet& set) {
+  using compliance::Role;
+  // What it lacks is a condition, as if there had been no second pass.
+  for (compliance::Observation& one : wider.observations) {
+    std::erase_if(one.caveats, [](const dsp::Caveat& caveat) {
+      return caveat.kind == dsp::CaveatKind::kNotCovered;
+    });
+  }
+  const size_t channels =
+      std::min(wider.WithRole(Role::kProduct).size(), set.WithRole(Role::kProduct).size());
+  for (size_t place = 0; place < std::max<size_t>(channels, 1); ++place) {
+    std::vector<compliance::Observation>& own = set.observations[place].wider;
+    own = {wider.observations[place]};
+    for (const compliance::Observation* finals : wider.Serving(place, Role::kFinals))
+      own.push_back(*finals);
+  }
+}
+
 }  // namespace
 
 bool MayTakeWiderPass(const Request& request, const compliance::Limit& limit) {
   const v1::ScanRequest& scan = request.asked.scan();
   const v1::Source& source = request.source();
-  return !limit.wider_segments.empty() && !scan.has_bandwidth_hz() &&
+  const dsp::FrequencyRange span = {scan.start_hz(),
+                                    scan.has_stop_hz() ? scan.stop_hz() : HUGE_VAL};
+  return compliance::Concerns(span, limit.Wider().Coverage()) && !scan.has_bandwidth_hz() &&
          scan.band() == v1::BAND_UNSPECIFIED && !scan.repeat() &&
          (!source.has_upload() || source.upload().has_size_bytes());
 }
@@ -50,16 +72,12 @@ absl::Status AddWiderPass(const Request& request, Monitor& monitor, ScanResult& 
   absl::StatusOr<ScanResult> wider = monitor.cancelled() ? absl::CancelledError("it was cancelled")
                                                          : Passes(monitor, 2, "", 1).Scan(again);
   compliance::ObservationSet set = std::move(scan.judged.set);
-  compliance::Observation& own = set.observations.front();
   if (wider.ok()) {
-    own.wider = {std::move(wider->judged.set.observations.front())};
-    // What it lacks is a condition, as if there had been no second pass.
-    std::erase_if(own.wider.front().caveats,
-                  [](const dsp::Caveat& one) { return one.kind == dsp::CaveatKind::kNotCovered; });
+    Attach(std::move(wider->judged.set), set);
   } else {
     const bool is_too_narrow =
         absl::IsInvalidArgument(wider.status()) || absl::IsOutOfRange(wider.status());
-    own.caveats.push_back(
+    set.observations.front().caveats.push_back(
         {is_too_narrow ? dsp::CaveatKind::kNote : dsp::CaveatKind::kInterrupted,
          absl::StrCat("the pass with the wider filter was not made: ", wider.status().message())});
   }

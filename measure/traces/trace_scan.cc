@@ -1,5 +1,6 @@
 #include "measure/traces/trace_scan.h"
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <utility>
@@ -30,6 +31,46 @@ absl::StatusOr<bool> LooksLikeTrace(const std::string& name, sdr::PeekableStream
     return false;
   EMISCAN_ASSIGN_OR_RETURN(const absl::string_view start, bytes.Peek(kSweepSignsBytes));
   return compliance::IsTraceFile(start);
+}
+
+bool BeginsWithTrace(const std::string& name, sdr::PeekableStream& tar) {
+  constexpr size_t kLookBytes = size_t{1} << 20;
+  auto first = sdr::ReadTarFiles(
+      name, sdr::MemoryStream(std::string(tar.Peek(kLookBytes).value_or(""))), 1, kSweepSignsBytes);
+  if (!first.ok() || first->empty()) return false;
+  sdr::PeekableStream start(sdr::MemoryStream(std::move(first->front().bytes)));
+  return LooksLikeTrace(first->front().name, start).value_or(false);
+}
+
+absl::StatusOr<std::optional<TraceBytes>> UnpackTraces(const std::string& name,
+                                                       std::unique_ptr<sdr::ByteStream> tar) {
+  constexpr size_t kMostFiles = 200;
+  EMISCAN_ASSIGN_OR_RETURN(TraceBytes files, sdr::ReadTarFiles(name, std::move(tar), kMostFiles + 1,
+                                                               compliance::kLargestTraceBytes + 1));
+  size_t bytes = 0;
+  for (const sdr::TarFile& file : files) bytes += file.bytes.size();
+  if (!files.empty() && files.size() <= kMostFiles && bytes <= compliance::kLargestTraceBytes)
+    return files;
+  return absl::InvalidArgumentError(
+      absl::StrCat("give 1 to ", kMostFiles, " traces at a time, with up to ",
+                   compliance::kLargestTraceBytes >> 20, " MiB in all"));
+}
+
+// Several files are sweeps of one measurement, such as one for each span or detector.
+absl::Status Join(const std::string& name, compliance::TraceFile more, compliance::TraceFile& all) {
+  if (all.traces.empty()) {
+    all = std::move(more);
+    return absl::OkStatus();
+  }
+  if (more.unit != all.unit || more.removed_gain_db != all.removed_gain_db) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        name, " has another unit or correction than the traces before it; scan it by itself"));
+  }
+  std::ranges::move(more.traces, std::back_inserter(all.traces));
+  for (std::string& note : more.notes) {
+    if (std::ranges::count(all.notes, note) == 0) all.notes.push_back(std::move(note));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckIsForATrace(const std::string& name, const Request& request) {
@@ -86,16 +127,15 @@ absl::StatusOr<std::optional<TraceBytes>> TakeIfTrace(Request& request) {
   EMISCAN_ASSIGN_OR_RETURN(sdr::RecordingInput input, request.open_recording());
   auto bytes = std::make_unique<sdr::PeekableStream>(std::move(input.bytes));
   constexpr size_t kTarHeaderBytes = 512;
-  if (is_declared && sdr::IsTar(bytes->Peek(kTarHeaderBytes).value_or(""))) {
-    return absl::InvalidArgumentError(
-        "‹trace› is for one file; scan each trace by itself, and combine the results");
-  }
+  const bool is_tar = sdr::IsTar(bytes->Peek(kTarHeaderBytes).value_or(""));
+  if (is_tar && (is_declared || BeginsWithTrace(input.name, *bytes)))
+    return UnpackTraces(input.name, std::move(bytes));
   EMISCAN_ASSIGN_OR_RETURN(const bool is_trace,
                            is_declared ? true : LooksLikeTrace(input.name, *bytes));
   if (is_trace) {
     // The reader refuses one byte too many.
     EMISCAN_ASSIGN_OR_RETURN(std::string all, ReadUpTo(*bytes, compliance::kLargestTraceBytes + 1));
-    return TraceBytes{input.name == "-" ? "standard input" : input.name, std::move(all)};
+    return TraceBytes{{input.name == "-" ? "standard input" : input.name, std::move(all)}};
   }
   input.bytes = std::move(bytes);
   request.open_recording = [opened = std::make_shared<sdr::RecordingInput>(std::move(input))] {
@@ -107,15 +147,21 @@ absl::StatusOr<std::optional<TraceBytes>> TakeIfTrace(Request& request) {
 absl::StatusOr<Readings> ReadTrace(const TraceBytes& trace, const Request& request,
                                    const ScanSettings& settings, Monitor& monitor) {
   const v1::RecordingOptions& options = request.recording();
-  EMISCAN_RETURN_IF_ERROR(CheckIsForATrace(trace.name, request));
+  EMISCAN_RETURN_IF_ERROR(CheckIsForATrace(trace.front().name, request));
   EMISCAN_ASSIGN_OR_RETURN(auto declared, compliance::TraceDeclaration::Parse(options.trace()));
   declared.full_scale_dbuv = EMISCAN_GIVEN(request.source(), full_scale_dbuv);
-  EMISCAN_ASSIGN_OR_RETURN(
-      compliance::TraceFile file,
-      ReadTraceFile({trace.name, trace.bytes, options.trace_units(), options.column()}, declared));
-  EMISCAN_RETURN_IF_ERROR(
-      CheckNotCorrectedTwice(trace.name, file.removed_gain_db, request.asked.scan().compliance()));
-  monitor.DescribeSource(file.description);
+  compliance::TraceFile file;
+  for (const auto& [name, bytes] : trace) {
+    EMISCAN_ASSIGN_OR_RETURN(
+        compliance::TraceFile one,
+        ReadTraceFile({name, bytes, options.trace_units(), options.column()}, declared));
+    EMISCAN_RETURN_IF_ERROR(
+        CheckNotCorrectedTwice(name, one.removed_gain_db, request.asked.scan().compliance()));
+    EMISCAN_RETURN_IF_ERROR(Join(name, std::move(one), file));
+  }
+  monitor.DescribeSource(trace.size() == 1 ? file.description
+                                           : absl::StrCat(file.description, ", and ",
+                                                          trace.size() - 1, " more files"));
   EMISCAN_ASSIGN_OR_RETURN(const dsp::DetectorSet detectors, DetectorsOf(request.asked.scan()));
   EMISCAN_RETURN_IF_ERROR(KeepDetectors(detectors, file));
   if (settings.dwell_s)

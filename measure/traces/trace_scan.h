@@ -2,16 +2,15 @@
 #pragma once
 
 #include <optional>
-#include <string>
+#include <vector>
 
 #include "measure/scan/run_scan.h"
+#include "sdr/files/iq/tar_recordings.h"
 
 namespace emiscan::measure {
 
-struct TraceBytes {
-  std::string name;
-  std::string bytes;
-};
+/// At least one file.
+using TraceBytes = std::vector<sdr::TarFile>;
 
 /// Looks at the start of a recording, and reads it if it is a trace. Otherwise `request` is changed
 /// to give the recording from its start again.

@@ -261,4 +261,16 @@ double CalibrationTable::SteadyUpToHz(double start_hz, double change_db) const {
   return steady_hz;
 }
 
+std::vector<double> CalibrationTable::DipsHz(double dip_db) const {
+  std::set<double> dips_hz;
+  for (const auto& [gain_db, curve] : by_gain_) {
+    for (auto point = std::next(curve.begin()); point != curve.end(); ++point) {
+      if (std::next(point) != curve.end() &&
+          point->second + dip_db < std::min(std::prev(point)->second, std::next(point)->second))
+        dips_hz.insert(point->first);
+    }
+  }
+  return {dips_hz.begin(), dips_hz.end()};
+}
+
 }  // namespace emiscan::sdr::radio

@@ -59,6 +59,8 @@ class CalibrationTable {
   absl::StatusOr<double> FullScaleDbuv(double frequency_hz, double gain_db) const;
   /// How far above `start_hz` full scale stays within `change_db` of its value there, at any gain.
   double SteadyUpToHz(double start_hz, double change_db) const;
+  /// Where full scale is more than `dip_db` under both neighbours', so that readings are low.
+  std::vector<double> DipsHz(double dip_db) const;
   /// The ppm by frequency; empty if none was measured.
   const std::map<double, double>& ppm() const { return ppm_; }
 

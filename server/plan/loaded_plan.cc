@@ -64,6 +64,7 @@ absl::StatusOr<std::unique_ptr<LoadedPlan>> LoadedPlan::Load(const v1::Plan& mes
   auto loaded = std::make_unique<LoadedPlan>();
   EMISCAN_ASSIGN_OR_RETURN(loaded->plan_, plan::ReadPlan(message.name(), message.text()));
   for (const v1::InlineFile& file : message.files()) loaded->files_[file.name()] = file.content();
+  loaded->plan_.location = message.location();
   loaded->id_ = loaded->plan_.id;
   if (loaded->id_.empty())
     loaded->id_ = plan::Digest(message.location().empty() ? message.name() : message.location());

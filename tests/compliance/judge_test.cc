@@ -115,8 +115,8 @@ TEST(Ambient, LeavesRoomInTheListForTheProduct) {
   stations.push_back({10.4e6, 45, 0});
   const Judgement judgement = JudgeSet({Seen(stations, kAll), off});
   EXPECT_EQ(judgement.verdict, kInconclusive);
-  EXPECT_FALSE(judgement.list.emissions.back().ambient);
-  EXPECT_NEAR(judgement.list.emissions.back().frequency_hz, 10.4e6, 100);
+  EXPECT_FALSE(judgement.list.emissions.front().ambient);
+  EXPECT_NEAR(judgement.list.emissions.front().frequency_hz, 10.4e6, 100);
 }
 
 // Lines on either side of the limit, other detectors and bins, and now and then a fault.

@@ -65,3 +65,36 @@ def test_a_gain_that_the_calibration_may_hold_is_a_condition(bench, includes, is
     scan = bench.scan(f"{RTL} --calibration radio.csv --start 99.8MHz --stop 100.2MHz {RADIATED} "
                       "--preamp 20dB")
     assert ("not calibrated through" in scan.said("ASSUMPTION")) == is_assumed
+
+
+def test_a_table_forgets_its_accessories_when_its_levels_move(bench):
+    calibrate(bench, [100e6], "--gain 20 --includes none")
+    again = f"calibrate {RTL} --frequency 100MHz --gain 20 --output radio.csv"
+    assert "other accessories" in bench.run(f"{again} --level 60dBuV --includes lna", status=2).err
+    bench.run(f"{again} --level 40dBuV")
+    bench.set()
+    scan = bench.scan(f"{RTL} --calibration radio.csv --start 99.8MHz --stop 100.2MHz {RADIATED} "
+                      "--preamp 20dB")
+    assert "not calibrated through" in scan.said("ASSUMPTION")
+
+
+def test_a_slip_of_the_generators_level_is_a_condition(bench):
+    calibrate(bench, [99e6, 101e6], level_dbuv=50)
+    bench.set("tone 100e6 60")
+    bench.run(f"calibrate {RTL} --frequency 100MHz --gain 20 --output radio.csv --level 50dBuV")
+    bench.set()
+    scan = bench.scan(f"{RTL} --calibration radio.csv --start 99.8MHz --stop 100.2MHz {RADIATED}")
+    assert "calibration is right at 100 MHz" in scan.said("ASSUMPTION")
+
+
+def test_a_hackrf_without_a_gain_gets_its_noise_under_the_limit(bench):
+    hackrf = "soapy:driver=hackrf"
+    for hz in 80e6, 100e6:
+        bench.set(f"tone {hz} 50")
+        bench.run(f"calibrate {hackrf} --level 50dBuV --frequency {hz}Hz --output radio.csv")
+    (bench.folder / "antenna.csv").write_text(ANTENNA)
+    bench.set()
+    scan = f"{hackrf} --calibration radio.csv --start 85MHz --stop 87MHz {RADIATED} --attenuator 11dB"
+    assert bench.scan(scan).top("QUASI_PEAK")[1] < 40 - 6
+    noisy = bench.scan(f"{scan} --gain 32", status=None).result["scan"]["judgement"]
+    assert "floor-near-limit" in [one["code"] for one in noisy["findings"]]

@@ -173,7 +173,8 @@ def test_every_key_of_a_plan_reaches_its_field(server, cli):
     limits = {flag: entry["limit"]["id"] for entry in reversed(entries)
               for flag in entry.get("parameters", [])}
     for group, setting in ROWS:
-        if setting.plan_words:
+        # A port's filter reaches the report, and no request; test_plan_whole.py follows it.
+        if setting.plan_words or setting.topic == Setting.TOPIC_FILTER:
             continue
         meant, plan = plan_with(group, setting, limits)
         status = plan_service_pb2.PlanStatus.FromString(

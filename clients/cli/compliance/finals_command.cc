@@ -27,13 +27,16 @@ absl::StatusOr<MeasureArguments> Prepare(Session& session, const v1::PrepareFina
   EMISCAN_ASSIGN_OR_RETURN(v1::MeasurementRequest request, CallPrepareFinals(session, asked));
   if (settings::NameOf(request.source()) != arguments.source) request.clear_source();
   request.MergeFrom(arguments.request);
+  // The label is for the verdict of both, since finals alone may pass where that does not.
+  if (has_prescan) request.clear_label();
   arguments.request = std::move(request);
   return arguments;
 }
 
 absl::StatusOr<v1::Result> JudgeWithPrescan(Session& session, const std::string& prescan_id,
-                                            const v1::Result& finals) {
+                                            const v1::Result& finals, const std::string& label) {
   v1::AssessRequest request;
+  request.set_label(label);
   request.set_rule(v1::Assessment::RULE_FINALS);
   request.add_result_ids(prescan_id);
   request.add_result_ids(finals.measurement().id());
@@ -66,7 +69,8 @@ void AddFinalsCommand(Command& program) {
     EMISCAN_ASSIGN_OR_RETURN(const MeasureArguments prepared, Prepare(session, *asked, *arguments));
     EMISCAN_ASSIGN_OR_RETURN(v1::Result result, Measure(session, prepared));
     if (!asked->result_id().empty() && !result.measurement().has_failure()) {
-      EMISCAN_ASSIGN_OR_RETURN(result, JudgeWithPrescan(session, asked->result_id(), result));
+      EMISCAN_ASSIGN_OR_RETURN(result, JudgeWithPrescan(session, asked->result_id(), result,
+                                                        arguments->request.label()));
     }
     absl::StatusOr<ExitStatus> status = PrintResult(session, result);
     EMISCAN_RETURN_IF_ERROR(write_reports(session, result.measurement().id()));

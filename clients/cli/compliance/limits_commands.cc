@@ -100,13 +100,13 @@ void PrintLevels(const Session& session, const v1::GetLimitResponse& response) {
   PrintRows(session, rows);
 }
 
-// In the form that --limit reads back.
 std::vector<v1::LimitSegment> SegmentsOf(const v1::Limit& limit) {
   std::vector<v1::LimitSegment> segments = {limit.segments().begin(), limit.segments().end()};
   segments.insert(segments.end(), limit.wider_segments().begin(), limit.wider_segments().end());
   return segments;
 }
 
+// In the form that --limit reads back.
 void PrintSegmentsCsv(const v1::Limit& limit) {
   const std::string unit = UnitSuffix(limit.unit());
   const bool has_widths = std::ranges::any_of(

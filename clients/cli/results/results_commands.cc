@@ -2,6 +2,7 @@
 
 #include <google/protobuf/util/json_util.h>
 
+#include <filesystem>
 #include <iostream>
 #include <limits>
 #include <memory>
@@ -9,6 +10,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "base/status.h"
@@ -17,6 +19,7 @@
 #include "clients/cli/local_files.h"
 #include "clients/cli/measuring.h"
 #include "clients/cli/names.h"
+#include "clients/cli/plan/plan_file.h"
 #include "clients/cli/receiver_calls.h"
 #include "clients/cli/result_output.h"
 #include "clients/cli/session.h"
@@ -105,14 +108,40 @@ void AddList(Command& results) {
   });
 }
 
+// A step's verdict follows its plan, which may have changed since it was last read. Empty if the
+// step is current, or its plan is no longer there.
+std::string WhyStale(Session& session, const v1::Measurement& measurement) {
+  const std::string& path = measurement.plan().location();
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return "";
+  const absl::StatusOr<PlanFile> plan = PlanFile::Open(session, path);
+  const v1::PlanStatus status =
+      plan.ok() ? plan->Status().value_or(v1::PlanStatus()) : v1::PlanStatus();
+  for (const v1::PortStatus& port : status.ports()) {
+    for (const v1::StepStatus& step : port.steps()) {
+      if (step.result_id() == measurement.id() && step.state() == v1::StepStatus::STATE_STALE)
+        return absl::StrJoin(step.reasons(), "; ");
+    }
+  }
+  return "";
+}
+
 void AddShow(Command& results) {
-  Command& command = results.AddCommand("show", "Print a result, with the exit status that it had");
+  Command& command =
+      results.AddCommand("show", "Print a result, with the exit status of its verdict");
   command.OnRun([ids = AddIds(command)](Session& session) -> absl::StatusOr<ExitStatus> {
-    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, FetchResult(session, ids->front()));
+    EMISCAN_ASSIGN_OR_RETURN(v1::Result result, FetchResult(session, ids->front()));
+    const std::string stale = WhyStale(session, result.measurement());
+    if (result.measurement().has_plan()) {
+      EMISCAN_ASSIGN_OR_RETURN(result, FetchResult(session, result.measurement().id()));
+    }
     const Row row = ListRow(result.measurement(), true);
     std::cerr << Printable(absl::StrCat(row[1], ", ", row[3], row[5].empty() ? "" : ", ", row[5],
                                         ": ", result.measurement().source_description(), "\n"));
-    return PrintResult(session, result);
+    EMISCAN_ASSIGN_OR_RETURN(const ExitStatus status, PrintResult(session, result));
+    if (stale.empty()) return status;
+    std::cerr << Printable("STALE, so its plan no longer counts this result: " + stale + "\n");
+    return kExitInconclusive;
   });
 }
 

@@ -228,4 +228,19 @@ absl::StatusOr<std::unique_ptr<Source>> OpenTarRecording(const std::string& name
   return OpenAcquisitions(std::move(members.files), options);
 }
 
+absl::StatusOr<std::vector<TarFile>> ReadTarFiles(const std::string& name,
+                                                  std::unique_ptr<ByteStream> bytes,
+                                                  size_t most_files, size_t most_bytes) {
+  TarReader tar(name, std::move(bytes));
+  std::vector<TarFile> files;
+  while (files.size() < most_files && most_bytes > 0) {
+    EMISCAN_ASSIGN_OR_RETURN(const std::string path, tar.Next());
+    if (path.empty()) break;
+    EMISCAN_ASSIGN_OR_RETURN(std::string content, ReadUpTo(tar, most_bytes));
+    most_bytes -= content.size();
+    if (!content.empty()) files.push_back({BareName(path), std::move(content)});
+  }
+  return files;
+}
+
 }  // namespace emiscan::sdr

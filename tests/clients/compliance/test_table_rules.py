@@ -70,6 +70,41 @@ def test_a_modulators_sound_carrier_is_measured(cli, tmp_path, sound_dbuv, statu
     assert said in " ".join((done.stdout + done.stderr).split())
 
 
+def modulator(cli, folder, carriers, *flags, seed=1, status=None):
+    """Each carrier is given by its distance from 94 MHz, and its level."""
+    time_s = np.arange(16000) / 16e6
+    samples = 1e-6 * np.random.default_rng(seed).standard_normal(32000).view(complex)
+    for offset_hz, level_dbuv in carriers:
+        samples += 10 ** ((level_dbuv - 120) / 20) * np.exp(2j * np.pi * offset_hz * time_s)
+    samples.astype("c8").tofile(folder / "rf.raw")
+    return cli("scan", folder / "rf.raw", "--datatype=cf32_le", "--rate=16e6", "--center=94MHz",
+               "--full-scale=120dBuV", "--periodic", "--limit=denan-ch8-output", *flags,
+               status=status)
+
+
+def test_the_sound_carrier_fails_joined_scans_and_a_production_run(cli, tmp_path):
+    loud = [(-2.75e6, 60), (1.75e6, 58)]
+    modulator(cli, tmp_path, loud, "--start=90MHz", "--stop=94MHz", "--label=video", status=0)
+    modulator(cli, tmp_path, loud, "--start=94MHz", "--stop=97MHz", "--label=sound", status=0)
+    cli("judge", "video", "sound", status=1)
+    for unit in "123":
+        modulator(cli, tmp_path, loud, "--start=90MHz", "--stop=97MHz", f"--label=unit{unit}",
+                  seed=int(unit), status=1)
+    cli("judge", "unit1", "unit2", "unit3", "--rule=production", status=1)
+
+
+def test_a_second_channel_leaves_the_sound_carrier_a_condition(cli, tmp_path):
+    carriers = [(-5.75e6, 60), (-1.25e6, 48), (0.25e6, 55), (4.75e6, 52)]
+    done = modulator(cli, tmp_path, carriers, "--start=88MHz", "--stop=100MHz", status=0)
+    assert "sound carrier is at least 9 dB" in " ".join(done.stdout.split())
+
+
+def test_a_failure_by_clicks_points_to_the_click_test(cli):
+    done = cli("scan", "sim:thermostat", "--limit=denan-ch5-mains", "--start=530kHz",
+               "--stop=560kHz", "--dwell=60s", status=1)
+    assert "a click test applies" in " ".join(done.stdout.split())
+
+
 @pytest.mark.parametrize("limit", ["cispr14-mains", "denan-ch5-mains"])
 def test_a_scan_names_the_clicks_that_it_did_not_count(cli, limit):
     done = cli("scan", "sim:tone,frequency=1.5MHz,level=20dBuV", *SPAN, "--limit", limit)

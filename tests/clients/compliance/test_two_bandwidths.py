@@ -4,6 +4,8 @@ import json
 
 import numpy as np
 import pytest
+from standins.scenes import Sine
+from standins.standin import serve as stand_in
 
 LIMIT = ["--limit", "cispr25-class5-radiated", "--transducer", "antenna.csv"]
 SPAN = ["--start", "199MHz", "--stop", "201MHz"]
@@ -20,9 +22,9 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "antenna.csv").write_text("Frequency (Hz),Antenna factor (dB/m)\n30e6,0\n1e9,0\n")
 
 
-def impulses(peak_dbuv, name="pulses.raw"):
+def impulses(peak_dbuv, name="pulses.raw", seed=1):
     """One in each 2 ms. A Gaussian filter's impulse bandwidth is 1.0645 times its 6 dB width."""
-    noise = np.random.default_rng(1).standard_normal(32000, dtype="f4").view("c8")
+    noise = np.random.default_rng(seed).standard_normal(32000, dtype="f4").view("c8")
     samples = noise * np.float32(1e-7)
     samples[8000] += 10 ** ((peak_dbuv - 120) / 20) * RATE_HZ / (1.0645 * 120e3)
     samples.tofile(name)
@@ -62,7 +64,7 @@ def test_a_single_pass_names_the_other_as_a_condition(cli):
     assert "also passes with the bandwidth of 1 MHz" in done.stdout
 
 
-def test_a_second_port_meets_that_condition(cli, tmp_path):
+def plan_texts(peak_dbuv):
     port = f"""
         [[port]]
         limit = "cispr25-class5-radiated"
@@ -71,16 +73,60 @@ def test_a_second_port_meets_that_condition(cli, tmp_path):
         ambient = false
         start = "199MHz"
         stop = "201MHz"
-        source = "{impulses(8)}"
+        source = "{impulses(peak_dbuv)}"
         datatype = "cf32_le"
         rate = {RATE_HZ}
         center = "200MHz"
         full-scale = "120dBuV"
         periodic = true
     """
-    text = ('[product]\nname = "ECU"\n[[accessory]]\nname = "antenna"\nkind = "antenna"\ndb = 0\n'
-            + port + 'name = "narrow"\nbandwidth = "120kHz"\n')
+    head = '[product]\nname = "ECU"\n[[accessory]]\nname = "antenna"\nkind = "antenna"\ndb = 0\n'
+    return head, port
+
+
+def test_a_newer_edition_makes_a_step_without_its_second_pass_stale(cli, tmp_path):
+    text = "".join(plan_texts(15)) + 'name = "alse"\n'
+    (tmp_path / "plan.toml").write_text(text.replace('radiated"', 'radiated-2016"'))
+    cli("plan", "run", "plan.toml", "--yes")
+    (tmp_path / "plan.toml").write_text(text)
+    assert "must come down" in cli("scan", "pulses.raw", *RAW, *SPAN, *LIMIT, status=1).stdout
+    cli("plan", "run", "plan.toml", "--yes", status=1)
+
+
+def test_a_second_port_meets_that_condition(cli, tmp_path):
+    head, port = plan_texts(8)
+    text = head + port + 'name = "narrow"\nbandwidth = "120kHz"\n'
     (tmp_path / "plan.toml").write_text(text)
     assert "bandwidth of 1 MHz" in cli("plan", "run", "plan.toml", "--yes").stdout
     (tmp_path / "plan.toml").write_text(text + port + 'name = "wide"\nlimit-bands = ["dab3"]\n')
     assert "bandwidth of 1 MHz" not in cli("plan", "run", "plan.toml", "--yes").stdout
+
+
+@pytest.mark.parametrize("last_flags, status", [([], 1), (["--bandwidth", "120kHz"], 3)])
+def test_a_production_run_keeps_the_wider_excess(cli, last_flags, status):
+    """The span is wider than the second pass can cover. The last unit may have had no such pass."""
+    for unit in 1, 2, 3:
+        flags = last_flags if unit == 3 else []
+        cli("scan", impulses(15, seed=unit), *RAW, "--start", "196.5MHz", "--stop", "203.5MHz",
+            *LIMIT, "--label", f"unit{unit}", *flags, status=0 if flags else 1)
+    cli("judge", "unit1", "unit2", "unit3", "--rule=production", status=status)
+
+
+def test_an_ambient_of_one_filter_puts_the_others_excess_in_doubt(cli):
+    cli("scan", impulses(30), *RAW, *SPAN, "--transducer", "antenna.csv", "--label", "off")
+    cli("scan", impulses(30, seed=2), *RAW, *SPAN, *LIMIT, "--label", "on", status=1)
+    cli("judge", "on", "--ambient", "off", status=3)
+
+
+@pytest.mark.parametrize("peak_dbuv, status", [(8, 0), (15, 1)])
+def test_the_limit_is_the_same_when_read_back_from_csv(cli, tmp_path, peak_dbuv, status):
+    (tmp_path / "own.csv").write_text(cli("limits", "show", LIMIT[1], "--format=csv").stdout)
+    cli("scan", impulses(peak_dbuv), *RAW, *SPAN, "--limit", "own.csv", *LIMIT[2:], status=status)
+
+
+def test_an_analyser_settles_the_wider_filter_too(cli):
+    """A tenth of the time on, 19 dBµV/m averages −1, under the lines of 10 and 20."""
+    with stand_in("dsa815", [Sine(200e6, 79, on=1e-3, every=10e-3)]) as served:
+        found = judgement(cli("scan", served.resource, *SPAN, *LIMIT, "--preamp", "60dB",
+                              "--guard-band", "0.5dB", "--format=json"))
+    assert any("1 MHz filter" in one.get("origin", "") for one in found["emissions"])

@@ -60,7 +60,7 @@ def test_only_files_can_be_several(tmp_path: Path, pair: list[Path]) -> None:
     for other in "sim:tone", "-", tmp_path / "gone.csv", tmp_path / "gone*.csv":
         done = run("scan", pair[0], other, *SPAN)
         assert done.status == ERROR and str(other) in done.said, done.said
-    assert "one file" in run("scan", *pair, "--trace", "pk,9kHz").said
+    assert "a.isf" in run("scan", *pair, "--trace", "pk,9kHz").said
 
 
 @pytest.mark.parametrize("peak, mode, words", [(200, "Sample", "clipped"), (9, "Average", "b.isf")])

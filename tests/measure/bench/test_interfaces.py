@@ -190,3 +190,15 @@ def test_a_plan_keeps_an_analysers_own_finals(cli, client, tmp_path):
     (step,) = csv.DictReader(io.StringIO(cli("plan", "status", plan, "--format", "csv").stdout))
     assert step["outcome"] == "PASS"
     assert float(step["margin_db"]) == pytest.approx(56 - 50, abs=0.5)
+
+
+def test_asking_for_a_plans_status_stores_nothing_more(cli, client, tmp_path):
+    plan = tmp_path / "plan.toml"
+    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
+        plan.write_text(PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
+                        + 'lines = ["L"]\nambient = false\nfinals = true\n')
+        cli("plan", "run", plan, "--yes")
+    first = cli("results", "export", "mains/L/final").stdout
+    for _ in range(2):
+        cli("plan", "status", plan)
+    assert cli("results", "export", "mains/L/final").stdout == first

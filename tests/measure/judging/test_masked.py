@@ -60,7 +60,7 @@ def test_the_rest_can_fail(among_stations):
 def test_a_product_far_above_a_station_is_not_left_out(among_stations):
     """Its skirts are over the limit beyond the station's, so it fails."""
     _, found = among_stations([(0, 2, 100, 40e3)], FAIL)
-    assert found["excess-in-doubt"]["numbers"][0] == pytest.approx(100, abs=0.2)
+    assert found["over"]["numbers"][0] == pytest.approx(100, abs=0.2)
     assert "rest-passes" not in found
 
 
@@ -73,3 +73,12 @@ def test_a_pass_beyond_the_flat_part_is_conditional(scan):
 @pytest.mark.parametrize("offset_hz", [0, 10e3])
 def test_only_an_excess_at_the_centre_is_named_as_the_offset(scan, offset_hz):
     assert ("DC offset" in scan("dc", [(0, 2, 50, offset_hz)], FAIL).stdout) == (offset_hz == 0)
+
+
+def test_an_ambient_near_the_limit_does_not_lower_a_far_higher_excess(cli):
+    """The average line is at 46 dBµV."""
+    span = ["--start=550kHz", "--stop=650kHz", "--limit=cispr32-b-mains"]
+    cli("scan", "sim:tone,frequency=600kHz,level=41dBuV", *span, "--label=off")
+    cli("scan", "sim:tone,frequency=600kHz,level=70dBuV", *span, "--label=on", status=1)
+    said = cli("judge", "on", "--ambient=off", status=1).stdout
+    assert float(said.split("worst margin")[1].split()[0]) == pytest.approx(46 - 70, abs=0.1)

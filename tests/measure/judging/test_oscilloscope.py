@@ -135,3 +135,14 @@ def test_a_plan_takes_a_periodic_record_whole(cli, tmp_path):
         dwell = "10ms"
     """)
     cli("plan", "run", tmp_path / "plan.toml", "--yes", status=FAIL)
+
+
+@pytest.mark.parametrize("harmonics", [3, 5, 6])
+def test_a_short_records_noise_does_not_hide_the_switching_frequency(cli, tmp_path, harmonics):
+    time_s = np.arange(100_000) / 100e6
+    volts = 1e-4 * np.random.default_rng(1).standard_normal(time_s.size)
+    for order in range(1, harmonics + 1):
+        volts += 2e-3 / order * np.sin(2 * np.pi * order * 250e3 * time_s)
+    np.save(tmp_path / "L.npy", np.column_stack([time_s, volts]))
+    done = cli("scan", tmp_path / "L.npy", "--periodic", "--limit=cispr32-b-mains", status=1)
+    assert "Something switches at 250 kHz" in done.stdout

@@ -38,7 +38,7 @@ def limit_of(message: compliance_pb2.Limit) -> Limit:
             detector_name(one.line), one.range.start_hz, one.range.stop_hz,
             one.start_db, one.stop_db,
         )
-        for one in message.segments
+        for one in [*message.segments, *message.wider_segments]
     ]
     unit, notes = UNITS.get(message.unit, "dB"), list(message.notes)
     return Limit(message.id, message.title, message.source, message.basis, unit, notes, segments)
