@@ -36,11 +36,12 @@ export function describeCorrection({ accessory, transducer, path, constantDb }: 
   return `${kind ?? (path ? "Subtracted" : "Added")}: ${value}`;
 }
 
-/** `more` are further rows, which `take` reads. */
+/** `more` are further rows, which `take` reads. `held` is one that is to be changed. */
 export function askForAccessory(
   take: (accessory: Accessory) => unknown,
   file?: InlineFile,
   more: HTMLElement[] = [],
+  held?: Accessory,
 ): void {
   const names = Object.entries(ACCESSORY_KINDS).map(([kind, [name]]) => [kind, name]);
   const kind = selectOf("accessory", { "": "Choose…", ...Object.fromEntries(names) });
@@ -49,9 +50,15 @@ export function askForAccessory(
   const choose = fileButton(file?.name ?? "Choose…", async ([chosen]) => {
     file = await inlineFile(chosen);
     setText(choose, file.name);
+    db.value = "";
   });
   const units = element("input", { name: "units", placeholder: "if unstated: MHz,dB" });
   const db = element("input", { name: "db", placeholder: "such as 10 dB" });
+  [kind.value, units.value, db.value] = [held?.kind ?? "", held?.units ?? "", `${held?.db ?? ""}`];
+  db.oninput = () => {
+    file = undefined;
+    setText(choose, "Choose…");
+  };
   const body = [
     labelled("Kind", kind),
     effect,
@@ -60,7 +67,7 @@ export function askForAccessory(
     labelled("Or a constant", db),
     ...more,
   ];
-  ask("Add an accessory", body, "Add", () => {
+  ask(held ? "Change an accessory" : "Add an accessory", body, held ? "Change" : "Add", () => {
     if (!kind.value) throw new Error("choose its kind");
     if (!file === !db.value.trim()) throw new Error("give either a table or a constant");
     const value = file ? { file } : { db: parseQuantity(db.value, "decibels", "The constant") };

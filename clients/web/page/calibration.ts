@@ -7,7 +7,6 @@ import { inlineFile } from "./files";
 import type { CalibrateRequest, CalibrateResponse, InlineFile, Source } from "./messages";
 import { formatFrequency, parseQuantity } from "./quantities";
 
-const NAME = "radio.csv";
 const HELP = "Put a signal generator in place of the antenna or the LISN. Give a frequency at " +
   "each end of the span, and more where the loss changes quickly.";
 
@@ -21,7 +20,7 @@ function radioOf({ radio, sampleRateHz, usableFraction, radioOptions = {} }: Sou
 /** A frequency that fails is asked for again, and those before it are kept. */
 function askForCarrier(
   request: CalibrateRequest, [hz, ...later]: number[], typedLevel: string,
-  take: (table: InlineFile) => unknown,
+  name: string, take: (table: InlineFile) => unknown,
 ): void {
   const level = element("input", { name: "level", value: typedLevel });
   const words = `Set the generator to ${formatFrequency(hz, 9)}, without modulation.`;
@@ -29,21 +28,23 @@ function askForCarrier(
     const levelDbuv = parseQuantity(level.value, "level", "Its level");
     const { table } =
       await call<CalibrateResponse>("Calibrate", { ...request, frequencyHz: [hz], levelDbuv });
-    await take({ name: NAME, content: table });
+    await take({ name, content: table });
     // The table now says which gains the level suits.
     const next = { ...request, table, gainDb: undefined };
-    if (later.length > 0) return askForCarrier(next, later, level.value, take);
-    saveFile(new Blob([Uint8Array.from(atob(table), (letter) => letter.charCodeAt(0))]), NAME);
+    if (later.length > 0) return askForCarrier(next, later, level.value, name, take);
+    saveFile(new Blob([Uint8Array.from(atob(table), (letter) => letter.charCodeAt(0))]), name);
   });
 }
 
-export function askToCalibrate(source: Source, take: (table: InlineFile) => unknown): void {
+export function askToCalibrate(
+  source: Source, take: (table: InlineFile) => unknown, tableName = "radio.csv",
+): void {
   if (!source.radio) throw new Error("choose the radio first");
   const input = (name: string, placeholder: string) => element("input", { name, placeholder });
   const level = input("level", "into 50 Ω, such as 60 dBµV");
   const frequencies = input("frequencies", "30 MHz, 100 MHz, 300 MHz, 1 GHz");
   const gains = input("gains", "automatic, or 20, 30, 40");
-  const includes = input("includes", "nothing, or pad, preamp");
+  const includes = input("includes", "none, or such as: pad, preamp");
   const body = [element("p", {}, HELP), labelled("Its level", level),
     labelled("Frequencies", frequencies), labelled("Radio's gains", gains),
     labelled("Before the radio", includes)];
@@ -52,13 +53,12 @@ export function askToCalibrate(source: Source, take: (table: InlineFile) => unkn
     const allHz = itemsOf(frequencies.value).map((hz) =>
       parseQuantity(hz, "frequency", "Frequencies"));
     if (allHz.length === 0) throw new Error("give the frequencies");
-    const names = itemsOf(includes.value).filter((name) => name !== "nothing");
     const request = {
       source: radioOf(source),
       gainDb: itemsOf(gains.value).map((db) => parseQuantity(db, "decibels", "Radio's gains")),
-      includes: names.length > 0 ? names : ["none"],
+      includes: itemsOf(includes.value),
     };
-    askForCarrier(request, allHz, level.value, take);
+    askForCarrier(request, allHz, level.value, tableName, take);
   });
 }
 
@@ -68,13 +68,14 @@ export class CalibrationRow {
   table: InlineFile | undefined;
   readonly row: HTMLElement;
 
-  constructor(name: string, source: () => Source) {
+  /** A new table is called `newName`, so that it replaces no other port's. */
+  constructor(name: string, source: () => Source, newName?: string) {
     const take = (table: InlineFile): void => {
       this.table = table;
       setText(choose, table.name);
     };
     const choose = fileButton(name || "Choose…", async ([file]) => take(await inlineFile(file)));
-    const make = button("Calibrate…", () => askToCalibrate(source(), take));
+    const make = button("Calibrate…", () => askToCalibrate(source(), take, newName));
     this.row = element("p", { className: "field" }, "Calibration",
       element("span", {}, choose, " ", make));
   }

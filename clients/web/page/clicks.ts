@@ -11,10 +11,13 @@ const NOT_YET_JUDGED = {
   outcome: "OUTCOME_UNSPECIFIED",
 } as const;
 
+export const outcomeOf = ({ outcome, working }: ClickChannel) =>
+  outcome === "OUTCOME_UNSPECIFIED" ? working?.outcome : outcome;
+
 function counts(channel: ClickChannel, isFinal: boolean): string[] {
   const { frequencyHz, limitDb, disturbances, observedS, working } = channel;
   const soFar = working?.passesSoFar ? "within the rules so far" : "▲ over so far";
-  const outcome = channel.outcome === "OUTCOME_UNSPECIFIED" ? working?.outcome : channel.outcome;
+  const outcome = outcomeOf(channel);
   const clicks = working?.clicks ?? disturbances.filter(isClick).length;
   return [
     formatFrequency(frequencyHz),

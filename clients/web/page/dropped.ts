@@ -36,8 +36,14 @@ export async function takeFiles(
   const isForPlan = plan.isInUse;
   const kind = selectOf("kind", FILE_KINDS);
   kind.value = await kindOf(files);
-  const isList = kind.value === "trace" && files[0].size < LONGEST_LIST_BYTES;
+  // A table of readings has the headings of a limit, and a plan has its limits already.
+  const isOfReadings = kind.value === "trace" ||
+    (kind.value === "limit" && isForPlan && !files[0].name.endsWith(".limits"));
+  if (isOfReadings) kind.value = "trace";
+  const isList = isOfReadings && files[0].size < LONGEST_LIST_BYTES;
   if (isList && panel.scanId && !plan.isWaiting) kind.value = "laboratory";
+  // Bare numbers may be either, but accessories come one at a time.
+  if (kind.value === "table" && plan.isWaiting && files.length > 1) kind.value = "trace";
   const label = element("input", { name: "label", value: files[0].name.replace(/\.[^.]*$/, "") });
   const labelRow = labelled("Label", label);
   const repeat = repeatQuestion();
@@ -59,7 +65,7 @@ export async function takeFiles(
       splitRecording(files);
       settings.setFiles("recording", files, label.value, isYes(repeat.answer));
     },
-    trace: () => settings.setFiles("trace", [only()], label.value, false, trace.read()),
+    trace: () => settings.setFiles("trace", files, label.value, false, trace.read()),
     laboratory: () => compareWithLaboratory(only(), panel),
     table: async () =>
       askForAccessory((one) => settings.addAccessory(one), await inlineFile(only())),
@@ -70,7 +76,7 @@ export async function takeFiles(
   };
   const ofPlan: Partial<typeof uses> = !isForPlan ? {} : {
     recording: () => plan.measureNext(files),
-    trace: () => plan.measureNext([only()]),
+    trace: () => plan.measureNext(files),
     table: async () => plan.addAccessory(await inlineFile(only())),
   };
   const body = [labelled("This is", kind), labelRow, repeat.rows, trace.rows];

@@ -56,6 +56,10 @@ export class FieldSet {
     }
   }
 
+  isShown(name: string): boolean {
+    return this.rows.get(name)?.row.hidden === false;
+  }
+
   /** Empty for a field that does not apply; "on" for a ticked one. */
   text(name: string): string {
     const { row, control } = this.rows.get(name) ?? {};

@@ -4,12 +4,23 @@ import { button, element, labelled, messageOf, setText, fillText } from "./dom";
 import { FILTER_FIELDS } from "./field_list";
 import { FieldSet, valueAt } from "./fields";
 import type { FilterPart, FilterProposal } from "./messages";
+import type { Value } from "./plan_text";
+import { withPoint } from "./quantities";
 
 /** As an image, it can run nothing. */
 function showSvg(image: HTMLImageElement, svg: string): void {
   image.hidden = !svg;
   if (svg) image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
+
+/** What a plan keeps of its port's filter, so that its report shows the same one. */
+export interface FilterOfPlan {
+  recall(key: string): string;
+  keep(values: [key: string, value: Value][]): Promise<void>;
+  fitted(parts: string): Promise<void>;
+}
+
+const PLAN_FIELDS = FILTER_FIELDS.filter(({ name }) => !name.startsWith("trial"));
 
 export class FixIt {
   private readonly summary = element("p", { id: "fix-summary", role: "status" });
@@ -23,17 +34,23 @@ export class FixIt {
   private readonly options: FieldSet;
   private readonly changed = new Map<string, string>();
   private spice = "";
+  private partsInWords = "";
   private turn = 0;
 
-  /** `measureAgain` is offered for when the filter has been fitted. */
-  constructor(private readonly resultId: string, measureAgain?: () => unknown) {
+  constructor(private readonly resultId: string, private readonly plan?: FilterOfPlan) {
     const box = element("div", { onchange: () => this.proposeAnew() });
     this.options = new FieldSet(FILTER_FIELDS, box);
     const buttons = element("p", { className: "buttons" },
       button("Propose again", () => this.proposeAnew()), this.saveSpice,
       button("Close", () => dialog.close()));
-    if (measureAgain) {
-      const fitted = button("It is fitted: measure again", () => (dialog.close(), measureAgain()));
+    if (plan) {
+      for (const { name } of PLAN_FIELDS) {
+        this.options.setText(name, plan.recall(name).replace(/^false$/, ""));
+      }
+      const fitted = button("It is fitted: measure again", () => {
+        dialog.close();
+        return plan.fitted(this.partsInWords);
+      });
       buttons.append(Object.assign(fitted, { id: "fitted", className: "primary" }));
     }
     const dialog: HTMLDialogElement = element("dialog", { id: "fix-it", ariaLabel: "Fix it" },
@@ -61,6 +78,12 @@ export class FixIt {
       const filter = { ...(valueAt(this.options.read(), "filter") as object), parts };
       const { resultId } = this;
       const proposal = await call<FilterProposal>("ProposeFilter", { resultId, filter });
+      if (turn !== this.turn) return;
+      const values = PLAN_FIELDS.map(({ name, kind }): [string, Value] => {
+        const text = this.options.text(name);
+        return [name, kind === "check" ? text !== "" : withPoint(text)];
+      });
+      await this.plan?.keep([...values, ["part", parts]]);
       if (turn === this.turn) this.show(proposal);
     } catch (error) {
       if (turn !== this.turn) return;
@@ -81,6 +104,8 @@ export class FixIt {
     showSvg(this.schematic, proposal.schematicSvg);
     showSvg(this.plot, proposal.plotSvg);
     this.spice = proposal.spice;
+    this.partsInWords =
+      proposal.parts.map(({ name, valueText }) => `${name} of ${valueText}`).join(", ");
     this.saveSpice.disabled = !this.spice;
     // While the user changes values, the controls stay, and so does the keyboard's focus.
     if (this.changed.size === 0) {

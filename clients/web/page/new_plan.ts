@@ -20,9 +20,9 @@ export type Equipment = keyof typeof EQUIPMENT;
 
 /** What suits a template's scenes would mislead with a real source. */
 const SCENE_KEYS = ["source", "periodic", "dwell"];
-const PAD = "input-limiter";
+const PAD = "limiter";
 const EXAMPLES_NOTE = "The template's accessories have example values, such as the loss of the " +
-  "LISN. Replace them with yours under Accessories before you measure.";
+  "LISN. Change them to yours under Accessories before you measure.";
 
 interface Bench {
   /** Empty for a file at each step. */
@@ -31,9 +31,11 @@ interface Bench {
   lossDb?: number;
   hasAmbient: boolean;
   calibration?: InlineFile;
+  upconverterHz?: number;
 }
 
-function fitTo(plan: PlanText, { source, channel, lossDb, hasAmbient, calibration }: Bench): void {
+function fitTo(plan: PlanText, bench: Bench): void {
+  const { source, channel, lossDb, hasAmbient, calibration, upconverterHz } = bench;
   for (const key of SCENE_KEYS) plan.clear("port", key);
   if (lossDb) plan.append("accessory", { name: PAD, kind: "limiter", db: lossDb });
   for (let port = 0; port < plan.count("port"); port++) {
@@ -44,6 +46,7 @@ function fitTo(plan: PlanText, { source, channel, lossDb, hasAmbient, calibratio
       plan.set("port", port, "lines", [plan.list("port", port, "lines").join("+")]);
     }
     if (calibration) plan.set("port", port, "calibration", calibration.name);
+    if (upconverterHz) plan.set("port", port, "upconverter", `${upconverterHz / 1e6}MHz`);
     if (sourceKindOf(source) === "radio") plan.set("port", port, "finals", true);
     if (lossDb) plan.set("port", port, "chain", [...plan.list("port", port, "chain"), PAD]);
     if (!hasAmbient) plan.setFalse("port", port, "ambient");
@@ -72,16 +75,24 @@ export async function askForNewPlan(
     if ((await listRadios("FindRadios")).length === 0) throw new Error("no radio was found");
     showRadios();
   });
-  const calibration = new CalibrationRow("", () => ({ radio: radio.value }));
+  const upconverter = element("input",
+    { name: "upconverter", placeholder: "for a LISN, most need one: 125 MHz" });
+  const shiftHz = (): number | undefined => (upconverter.value.trim()
+    ? parseQuantity(upconverter.value, "frequency", "Upconverter") : undefined);
+  const calibration = new CalibrationRow("", () =>
+    ({ radio: radio.value, radioOptions: { upconverterHz: shiftHz() } }));
   const channel = element("input",
     { name: "column", placeholder: "1; or 1,2 for both lines and their modes" });
+  const saved = element("small", { className: "indent" },
+    "If it only saves files, choose Files above.");
   const loss = element("input", { name: "loss", placeholder: "its loss, such as 10 dB, if any" });
   const ambient = element("input", { name: "ambient", type: "checkbox", checked: true });
   const rows: [HTMLElement, Equipment[]][] = [
     [address.rows, ["oscilloscope", "analyser"]],
+    [element("p", {}, saved), ["oscilloscope", "analyser"]],
     [labelled("Channel", channel), ["oscilloscope"]],
     [element("div", {}, labelled("Radio", radio), element("p", { className: "indent" }, find),
-      calibration.row), ["radio"]],
+      labelled("Upconverter", upconverter), calibration.row), ["radio"]],
     [element("div", {},
       labelled("Limiter or pad", loss),
       labelled("Ambient", ambient, "also measure with the product off"),
@@ -112,6 +123,7 @@ export async function askForNewPlan(
         lossDb: parseQuantity(loss.value.trim() || "0", "decibels", "Limiter or pad"),
         hasAmbient: ambient.checked,
         calibration: table,
+        upconverterHz: equipment.value === "radio" ? shiftHz() : undefined,
       });
     }
     await take(await plan.rewritten(), table ? [table] : []);

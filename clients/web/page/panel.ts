@@ -1,6 +1,6 @@
 // Follows one measurement at a time, and hands what comes to the views.
 import { call, download, isActive, persist, start, watch } from "./api";
-import { ClickView, reasonOf } from "./clicks";
+import { ClickView, outcomeOf, reasonOf } from "./clicks";
 import { showClickConditions, showScanConditions } from "./conditions";
 import { button, byId, messageOf, reporting, setText, showError } from "./dom";
 import { FixIt } from "./fix_it";
@@ -43,7 +43,9 @@ function statusOf(measurement: Measurement): string {
     words.push(progress.activity, formatDuration(progress.measuredS));
     if (progress.fraction !== undefined) words.push(`${Math.round(100 * progress.fraction)} %`);
   }
-  return [label, ...words, sourceDescription].filter((word) => word).join(" · ");
+  // A long name must not push the step or the progress out of sight.
+  const name = label && nameOf(measurement).replace(/^(.{60}).+/su, "$1…");
+  return [name, ...words, sourceDescription].filter((word) => word).join(" · ");
 }
 
 function worstSoFar({ worst }: Judgement): string[] {
@@ -368,7 +370,7 @@ export class Panel {
       return showVerdict("several", [own, ...others].map(verdictLine));
     }
     const { outcome, conditions } = measurement;
-    const deciding = clicks?.channels.filter(({ working }) => working?.outcome === outcome) ?? [];
+    const deciding = clicks?.channels.filter((channel) => outcomeOf(channel) === outcome) ?? [];
     const reasons = scan?.judgement?.reasons ?? clicks?.reasons.concat(deciding.map(reasonOf));
     const step = result.request?.plan?.step;
     const scope = step ? [`This is only the step ${step} of a plan.`] : [];

@@ -26,6 +26,7 @@ import { isTabShown, onTab, showTab } from "./tabs";
 import { headlineOf, providedThat } from "./verdict";
 
 const LARGEST_PLAN_BYTES = 1 << 20;
+const REST_PASSES = "It passes wherever the ambient does not mask it.";
 
 const marginWords = (marginDb?: number): string =>
   marginDb === undefined ? "" : `, margin ${formatDb(marginDb)} dB`;
@@ -114,9 +115,10 @@ export class PlanView {
 
   async measureNext(files: File[]): Promise<void> {
     if (!this.next) throw new Error("no step is waiting; press Again at the step that it is for");
-    if (this.due.length < 2 || groupRecordings(files).length < 2) {
-      return this.measure(this.next, files);
-    }
+    // The product's file must not be taken for the ambient.
+    const isInDoubt = groupRecordings(files).length > 1 ||
+      (this.next.endsWith("/ambient") && !/ambient|off/i.test(files[0].name));
+    if (this.due.length < 2 || !isInDoubt) return this.measure(this.next, files);
     askForShares(files, this.due, ([first, ...later]) => this.measure(...first, later));
   }
 
@@ -224,7 +226,21 @@ export class PlanView {
     if (resultIds.length === 0) throw new Error("no filter is proposed for clicks");
     const id = resultIds.length === 1 ? resultIds[0]
       : (await call<Measurement>("Assess", { resultIds, label: `${name}, all steps` })).id;
-    await new FixIt(id, () => this.measureAgain()).proposeAnew();
+    const port = this.status?.ports.findIndex((one) => one.name === name) ?? 0;
+    await new FixIt(id, {
+      recall: (key) => this.folder?.text.get("port", port, `filter.${key}`) ?? "",
+      keep: (values) => this.change((plan) => {
+        for (const [key, value] of values) plan.set("port", port, `filter.${key}`, value);
+      }),
+      fitted: async (parts) => {
+        await this.change((plan) => {
+          const notes = [plan.get("test", 0, "notes"), `Fitted at the port ${name}: ${parts}.`];
+          plan.set("test", 0, "notes", notes.filter(Boolean).join("\n"));
+          plan.set("port", port, "filter.part", "");
+        });
+        await this.measureAgain();
+      },
+    }).proposeAnew();
   }
 
   private async showChanges({ name, resultId, earlierIds }: StepStatus): Promise<void> {
@@ -329,7 +345,8 @@ export class PlanView {
     const open = button("", () => this.panel.open(resultId));
     open.append(element("b", {}, name), element("small", {}, standingOf(step)));
     if (isInDoubt || state === "STATE_STALE") {
-      open.append(element("small", {}, reasons[0] ?? ""));
+      const passesElsewhere = step.findings.some(({ code }) => code === "rest-passes");
+      open.append(element("small", {}, passesElsewhere ? REST_PASSES : reasons[0] ?? ""));
     }
     Object.assign(open, { disabled: !resultId, className: "entry" });
     open.classList.toggle("over", state === "STATE_FAILED");

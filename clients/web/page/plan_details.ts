@@ -16,7 +16,7 @@ const DETAILS: [table: string, key: string, caption: string][] = [
   ["product", "cycle", "Longest cycle"],
   ["test", "operator", "Operator"],
   ["test", "laboratory", "Laboratory"],
-  ["test", "notes", "Notes"],
+  ["test", "notes", "Arrangement, cables and notes"],
 ];
 
 export class PlanDetails {
@@ -33,7 +33,10 @@ export class PlanDetails {
       const users = ports.filter(({ chain }) => chain.includes(name)).map((port) => port.name);
       const use = users.length > 0 ? `at ${users.join(", ")}` : "not in use";
       const words = `${name} (${ACCESSORY_KINDS[kind]?.[0] ?? kind}): ${value}, ${use}`;
-      return removable(words, () => this.removeAccessory(index));
+      const item = removable(words, () => this.removeAccessory(index));
+      const edit = (): void => this.askForAccessory(undefined, index);
+      item.lastChild?.before(button("Change…", edit, `Change ${name}`));
+      return item;
     });
     const photographs = plan.list("product", 0, "photographs");
     const pictures = photographs.map((name) => {
@@ -67,29 +70,49 @@ export class PlanDetails {
     }, added);
   }
 
-  askForAccessory(file?: InlineFile): void {
+  /** For a new one, or for the one at `place`. */
+  askForAccessory(file?: InlineFile, place?: number): void {
     const { text } = this.folder;
+    const held = (key: string): string =>
+      place === undefined ? "" : text.get("accessory", place, key);
     const keys = ["name", "model", "serial", "calibrated"];
-    const texts = keys.map((name) => element("input", { name }));
+    const texts = keys.map((name) => element("input", { name, value: held(name) }));
     texts[3].placeholder = "the date";
-    const ports = Array.from({ length: text.count("port") }, (_, index) =>
-      element("input", { type: "checkbox", checked: text.count("port") === 1, name: `${index}` }));
+    const ports = Array.from({ length: text.count("port") }, (_, index) => {
+      const checked = held("name")
+        ? text.list("port", index, "chain").includes(held("name"))
+        : text.count("port") === 1;
+      return element("input", { type: "checkbox", checked, name: `${index}` });
+    });
     const more = [
       ...["Name", "Model", "Serial number", "Calibrated"].map((row, n) => labelled(row, texts[n])),
       ...ports.map((box, index) => labelled(`Use at ${text.get("port", index, "name")}`, box)),
     ];
+    const content = this.folder.content(held("file"));
+    const ownFile = content === undefined ? undefined : { name: held("file"), content };
+    const ownDb = held("db") ? parseFloat(held("db")) : undefined;
+    const own = held("name") ? { kind: held("kind"), units: held("units"), db: ownDb } : undefined;
     askForAccessory(({ kind, file: table, units, db }) => {
       if (!ports.some(({ checked }) => checked)) throw new Error("tick the ports that use it");
       const [given, model, serial, calibrated] = texts.map(({ value }) => value.trim());
       const name = given || kind;
+      const isTaken = Array.from({ length: text.count("accessory") })
+        .some((_, other) => other !== place && text.get("accessory", other, "name") === name);
+      if (isTaken) throw new Error(`the plan has a “${name}”; change that, or give this a name`);
       const values = { name, kind, file: table?.name, units, db, model, serial, calibrated };
       return this.change((plan) => {
-        plan.append("accessory", values);
+        if (place === undefined) plan.append("accessory", values);
+        for (const [key, value] of place === undefined ? [] : Object.entries(values)) {
+          plan.set("accessory", Number(place), key, value ?? "");
+        }
         ports.forEach(({ checked }, port) => {
-          if (checked) plan.set("port", port, "chain", [...plan.list("port", port, "chain"), name]);
+          const chain = plan.list("port", port, "chain");
+          const renamed = chain.map((link) => (link === held("name") ? name : link));
+          const links = [...new Set([...renamed, name])].filter((link) => checked || link !== name);
+          if (links.join() !== chain.join()) plan.set("port", port, "chain", links);
         });
       }, table && [table]);
-    }, file, more);
+    }, file ?? ownFile, more, own);
   }
 
   private askForDetails(): void {

@@ -47,7 +47,9 @@ function write(plan: PlanText, port: number, from: FieldSet, fields: Field[]): v
 function writeLimit(plan: PlanText, port: number, limit: LimitChooser): void {
   const choice = limit.read();
   if (!choice) return;
-  write(plan, port, limit.parameters, LIMIT_FIELDS);
+  const isSame = (choice.id ?? choice.file?.name) === plan.get("port", port, "limit");
+  write(plan, port, limit.parameters, LIMIT_FIELDS.filter(({ name }) =>
+    !isSame || limit.parameters.isShown(name)));
   plan.set("port", port, "limit", choice.id ?? choice.file?.name ?? "");
   plan.set("port", port, "limit-units", choice.file?.units ?? "");
 }
@@ -107,7 +109,7 @@ export function askForPort(text: PlanText, port: number, change: Change): void {
   const fields = new FieldSet([...CHANNEL_FIELDS, ...PORT_FIELDS], fieldBox, fold);
   for (const { name } of [...CHANNEL_FIELDS, ...PORT_FIELDS]) fields.setText(name, get(name));
   const calibration = new CalibrationRow(get("calibration"), () =>
-    ({ ...(fields.read().source as Source), radio: source.value }));
+    ({ ...(fields.read().source as Source), radio: source.value }), `radio-${get("name")}.csv`);
   const chain = chainRows(text, text.list("port", port, "chain"));
 
   const refresh = (limitBox.onchange = (): void => {
@@ -124,6 +126,9 @@ export function askForPort(text: PlanText, port: number, change: Change): void {
     refresh();
   };
   refresh();
+  // A key that the user never saw must stay.
+  const shownFields = (): Field[] => PORT_FIELDS.filter(({ name }) => fields.isShown(name));
+  const [shownAtFirst, showedCalibration] = [shownFields(), !calibration.row.hidden];
 
   const hadAmbient = text.get("port", port, "ambient") !== "false";
   const ambient = element("input", { name: "ambient", type: "checkbox", checked: hadAmbient });
@@ -135,12 +140,15 @@ export function askForPort(text: PlanText, port: number, change: Change): void {
     const table = calibration.row.hidden ? undefined : calibration.table;
     fields.read();
     return change((plan) => {
-      write(plan, port, fields, [...PORT_FIELDS, ...(hasChannels ? CHANNEL_FIELDS : [])]);
+      const seen = new Set([...shownAtFirst, ...shownFields()]);
+      write(plan, port, fields, [...seen, ...(hasChannels ? CHANNEL_FIELDS : [])]);
       plan.set("port", port, "source", typedSource);
       if (chain.read().join(", ") !== get("chain")) plan.set("port", port, "chain", chain.read());
       if (!ambient.checked) plan.setFalse("port", port, "ambient");
       else if (!hadAmbient) plan.set("port", port, "ambient", "");
-      if (table || calibration.row.hidden) plan.set("port", port, "calibration", table?.name ?? "");
+      if (table || (showedCalibration && calibration.row.hidden)) {
+        plan.set("port", port, "calibration", table?.name ?? "");
+      }
       writeLimit(plan, port, limit);
     }, [...(table ? [table] : []), ...filesOf(limit)]);
   });

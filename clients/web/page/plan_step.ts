@@ -11,6 +11,7 @@ import type { PreparedStep } from "./messages";
 import type { PlanFolder } from "./plan_folder";
 import { belongsTo, digestsOf } from "./plan_recordings";
 import { withFiles } from "./settings";
+import type { PlanText } from "./plan_text";
 import type { Order } from "./settings";
 import { knownSources, nameSource, sourceKindOf } from "./sources";
 
@@ -18,6 +19,8 @@ const OWN = "own";
 const FILE = "file";
 const COMMAND_NOTE =
   "The plan has a command for this step. The page never runs commands, so do it by hand.";
+
+let lastUnits = "";
 
 /** `source` may be empty, for the plan's own. */
 export async function prepareStep(folder: PlanFolder, step: string, source = "") {
@@ -38,13 +41,18 @@ export function orderOf({ request, source }: PreparedStep): Order {
   return { request: { ...request, source: { ...request.source, ...nameSource(source) } } };
 }
 
+function portOf(plan: PlanText, step: string): number {
+  let port = 0;
+  while (plan.get("port", port, "name") !== step.split("/")[0]) port++;
+  return port;
+}
+
 /** The plan itself names the file and its channels, so that it serves both lines. */
 function shareBetweenLines(
   folder: PlanFolder, step: string, path: string, channels: string[], periodic: boolean,
 ): Promise<void> {
   return folder.change((plan) => {
-    let port = 0;
-    while (plan.get("port", port, "name") !== step.split("/")[0]) port++;
+    const port = portOf(plan, step);
     const lines = plan.list("port", port, "lines");
     if (lines.length !== 2 && lines.length !== 0) {
       throw new Error("two channels are for a port with two lines; give one");
@@ -76,6 +84,9 @@ export async function askForStep(
   let files: File[] = [];
   let mustAsk = false;
   const trace = traceQuestion();
+  const units = element("input",
+    { name: "trace-units", value: lastUnits, placeholder: "if the file has none: Hz,dBm" });
+  trace.rows.append(labelled("Units", units));
   let isTrace = false;
   const choose = button("", () => chooseFiles(setFiles, true));
   const fileRow = labelled("File", choose);
@@ -95,7 +106,7 @@ export async function askForStep(
     setText(choose, files.map(({ name }) => name).join(", ") || wanted);
     const kind = files.length > 0 ? await kindOf(files) : undefined;
     // A table of finals has the headings of a limit.
-    isTrace = kind === "trace" || kind === "limit";
+    isTrace = kind === "trace" || kind === "limit" || kind === "table";
     isWaveform = kind === "recording" && files.every(({ name }) => mayRepeat(name));
     mustAsk = isWaveform && own.request.scan !== undefined && !own.request.scan.periodic;
     refresh();
@@ -115,10 +126,14 @@ export async function askForStep(
         groupRecordings(files).every(([samples]) => belongsTo(samples.name, own.source));
       const path = isOwn ? own.source : `./${name}`;
       const channels = isWaveform && channel.value.trim() ? channel.value.split(",") : [];
-      const isShared = channels.length === 2;
+      const isShared = channels.length === 2 && !/\/(ambient|final)(\/|$)/.test(step);
       if (isShared) {
         const repeats = periodic || own.request.scan?.periodic === true;
         await shareBetweenLines(folder, step, path, channels, repeats);
+      }
+      // The plan keeps the answer, for its other steps and for the command line.
+      if (periodic && isOwnFile && !isShared) {
+        await folder.change((plan) => plan.set("port", portOf(plan, step), "periodic", true));
       }
       const { request } = await prepare(isOwn || isShared ? "" : path);
       if (channels.length > 0 && !isShared) {
@@ -128,6 +143,9 @@ export async function askForStep(
       folder.recordings.add(files, path);
       if (periodic && request.scan) request.scan.periodic = true;
       if (measuredWith) setAt(request as Tree, "source.recordingOptions.trace", measuredWith);
+      if (isTrace && units.value.trim()) {
+        setAt(request as Tree, "source.recordingOptions.traceUnits", (lastUnits = units.value));
+      }
       return start(await withFiles(request, files));
     }
     return start(orderOf(source.value === OWN ? own : await prepare(source.value)));

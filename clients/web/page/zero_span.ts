@@ -11,7 +11,11 @@ const settlingS = (band: string): number => (["BAND_A", "BAND_B"].includes(band)
 
 export class ZeroSpanView {
   private readonly chart = new Chart(byId("zero-span-plot"), {
-    scales: { x: { time: false } },
+    scales: {
+      x: { time: false },
+      // A steady level must look steady.
+      y: { range: (_, lowDb, highDb) => [Math.floor(lowDb) - 2, Math.ceil(highDb) + 2] },
+    },
     cursor: { y: false, points: { show: false } },
     axes: [{ space: 70, values: (_, ticks) => ticks.map(formatDuration) }],
   });
@@ -33,6 +37,11 @@ export class ZeroSpanView {
       const zeroSpan = { frequencyHz: [hz], band: scan.scan?.band, maxPoints: POINTS };
       const source = structuredClone(scan.source);
       delete source?.instrumentOptions?.cycleS;
+      const [channel, other] = source?.recordingOptions?.column?.split(",") ?? [];
+      if (other && source?.recordingOptions && !scan.source?.recordingOptions?.mode) {
+        source.recordingOptions.column = channel;
+        setText(byId("zero-span-title"), `At ${formatFrequency(hz)}, on channel ${channel}: `);
+      }
       const { id } = await start({ source, zeroSpan }, recording);
       const cancel = (): unknown => call("CancelMeasurement", { id }).catch(() => undefined);
       if (signal.aborted) cancel();

@@ -83,7 +83,7 @@ async function oscilloscope(t, browser, channels) {
   assert.match(await cell(page, "emission", /^(599|600)/, "Remarks"), /steady/);
   await screenshot(page, "passed");
   const report = await download(page, "#plan-report");
-  for (const words of ["120 V", "Before and after"]) assert.ok(report.includes(words), words);
+  for (const words of ["120 V", "Before and after", "Fitted at the port mains"]) assert.ok(report.includes(words), words);
   assert.ok(await page.evaluate(() => window.clicks) <= 10);
 
   await page.getByLabel(`What changed in ${lines[0]}`).click();
@@ -106,9 +106,9 @@ async function files(t, browser) {
   await answer(page);
   await screenshot(page, "steps-of-files");
   await answer(page);
-  for (const line of ["L", "N"]) {
+  for (const [line, answers] of [["L", { repeats: "yes" }], ["N", {}]]) {
     await see(page, "dialog h2", `mains/${line}`);
-    assert.equal(await answer(page, { repeats: "yes" }), true);
+    assert.equal(await answer(page, answers), true);
   }
   assertNear(await marginOf(page, "mains/L", /FAIL/), 46 - 50 - 0.3, 0.15);
   assertNear(await marginOf(page, "mains/N", /PASS/), 46 - 30 - 0.3, 0.15);
@@ -116,8 +116,9 @@ async function files(t, browser) {
   await drop(page, { "L.csv": scopeFile(35) });
   await stepSays(page, "mains/L", /STALE/);
   await page.click("#next-step");
-  await answer(page, { repeats: "yes" });
+  await answer(page);
   await see(page, "#plan-verdict", /PASS/);
+  assert.match(await download(page, "#save-plan"), /^periodic = true/m);
   assert.match(await download(page, "#plan-report"), /Lamp/);
 }
 
@@ -133,6 +134,18 @@ async function twoChannels(t, browser) {
   await see(page, "dialog", "both.csv");
   assert.equal(await answer(page), true);
   assertNear(await marginOf(page, "mains/N", /PASS/), 46 - 40 - 0.3, 0.15);
+}
+
+async function twoChannelAmbient(t, browser) {
+  const page = await openPage(t, browser, (await startUi(t)).url, LAPTOP);
+  await page.click("#equipment [value=files]");
+  assert.equal(await answer(page, { product: "Lamp" }), true);
+  await narrow(page, { start: "500 kHz", stop: "2 MHz" });
+  await drop(page, { "off.csv": scopeFile(0, 0) });
+  await answer(page);
+  assert.equal(await answer(page, { column: "1,2", repeats: "yes" }), true);
+  await stepSays(page, "mains/ambient", /MEASURED/);
+  assert.doesNotMatch(await download(page, "#save-plan"), /off\.csv/);
 }
 
 /** A sweep from 1 to 2 MHz, with an emission in its middle. */
@@ -161,7 +174,7 @@ async function savedSweeps(t, browser) {
   await screenshot(page, "undecided");
   await page.click("#add-finals");
   await measureNext(page, "mains/L/final");
-  await see(page, "dialog ol", /peak detector.*finals cover 1\.4\d* MHz to 1\.5\d* MHz/s);
+  await see(page, "dialog ol", /peak detector.*finals cover 1\.4\d\d? MHz to 1\.5\d\d? MHz/s);
   await page.keyboard.press("Escape");
   const finals = "Frequency (MHz),PK (dBµV),QP (dBµV),AV (dBµV)\n1.5,50,47,38\n";
   await drop(page, { "finals.csv": finals });
@@ -197,6 +210,8 @@ async function converter(t, browser) {
   await page.click("#equipment [value=files]");
   assert.equal(await answer(page, { product: "Buck", template: "cispr25", ambient: false }), true);
   await narrow(page, { "limit-bands": "mw" }, "supply");
+  await page.getByLabel("Change network").click();
+  assert.equal(await answer(page, { db: "1", model: "AN-5" }), true);
   await page.click("text=Add a port");
   const harness = { name: "harness", limit: "cispr25-class5-current", "limit-bands": "mw" };
   assert.equal(await answer(page, harness), true);
@@ -204,20 +219,24 @@ async function converter(t, browser) {
   await page.getByLabel("Use at harness").check();
   assert.equal(await answer(page, { accessory: "current-probe", db: "14" }), true);
   for (const [step, levelDbuv, outcome, marginDb] of [
-    ["supply/plus", 40, /FAIL/, 34 - 40 - 0.3], ["supply/return", 30, /PASS/, 34 - 30 - 0.3],
+    ["supply/plus", 40, /FAIL/, 34 - 40 - 1], ["supply/return", 30, /PASS/, 34 - 30 - 1],
     ["harness/scan", 15, /PASS/, 6 - (15 - 14)],
   ]) {
     await see(page, "#next-step", step);
     await drop(page, { [`${levelDbuv}.csv`]: scopeFile(levelDbuv) });
     await answer(page);
-    assert.equal(await answer(page, { repeats: "yes" }), true);
+    assert.equal(await answer(page, step === "supply/return" ? {} : { repeats: "yes" }), true);
     assertNear(await marginOf(page, step, outcome), marginDb, 0.3);
   }
   await screenshot(page, "converter");
   await page.click("#plan-fix");
   await see(page, "#fix-summary", /dB/);
+  await fillIn(page, "#fix-it", { "line-voltage": "9 V", "input-power": "60" });
+  await page.click("#fix-it >> text=Propose again");
+  await see(page, "#fix-notes", "1.35 Ω at 9 V");
   await page.keyboard.press("Escape");
-  assert.match(await download(page, "#plan-report"), /dBµA/);
+  const report = await download(page, "#plan-report");
+  for (const words of ["dBµA", "1.35 Ω at 9 V"]) assert.ok(report.includes(words), words);
 }
 
 /** At 3 m, class B allows 40 dBµV/m here. The antenna and its cable add 16.5 dB/m. */
@@ -302,6 +321,7 @@ testInBrowser("whole jobs", {
   "with a channel for each line, the modes are shown too": (t, browser) =>
     oscilloscope(t, browser, "1,2"),
   "one file holds both lines": twoChannels,
+  "an ambient's two channels are not taken for the product's": twoChannelAmbient,
   "a saved sweep is settled by finals": savedSweeps,
   "an analyser settles its own sweep, and a laboratory's table is laid over it": liveAnalyser,
   "a converter is tested to CISPR 25, with a current probe": converter,

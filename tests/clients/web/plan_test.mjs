@@ -113,7 +113,7 @@ command = ["touch", ${JSON.stringify(witness)}]
   await drop(page, { "tek0001.csv": scopeFile(30) });
   await answer(page);
   await see(page, "dialog h2", "mains/N");
-  await answer(page, { repeats: "yes" });
+  await answer(page);
   await stepSays(page, "mains/N", "PASS");
   await see(page, "#plan-verdict", "FAIL");
   assert.equal(existsSync(witness), false);
@@ -150,7 +150,7 @@ stop = "2MHz"
   await drop(page, { "line.csv": scopeFile(60) });
   await page.click("#next-step");
   await see(page, "dialog", "Does it repeat?");
-  await answer(page, { repeats: "yes" });
+  await answer(page);
   await stepSays(page, "mains/L", "FAIL");
 }
 
