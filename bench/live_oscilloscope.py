@@ -45,5 +45,5 @@ def row(model: str, bytes_per_s: float, column: str, captures: int) -> list[str]
 
 
 def measure() -> str:
-    return table([["Stand-in", "Channels", "Records", "Its own time, s", "The scan, s", "Ratio"]]
+    return table([["Model", "Channels", "Records", "Oscilloscope, s", "Whole scan, s", "Ratio"]]
                  + [row(*scan) for scan in SCANS])

@@ -48,9 +48,9 @@ def measure_process(folder: Path) -> None:
         + [["The FFT floor", "1", f"{floor / 1e6:.0f}", "1", "", ""]]))
     for page in (PAGE, README):
         publish("headline", textwrap.fill(
-            "On the slowest of five kinds of spectrum, one thread measures 49 MHz at once at "
-            f"**{speeds[0].times_real_time:.2f} times real time**, with four detectors on every "
-            f"frequency. That was measured on a machine with {hardware()}.", 120), page)
+            "One processor core measures a span 49 MHz wide, with four detectors, "
+            f"**{speeds[0].times_real_time:.2f} times as fast as the samples arrive**. That is for "
+            f"the hardest of five test signals, on a computer with {hardware()}.", 120), page)
     plots.plot_speed({speed.spectrum: speed.times_real_time
                       for speed in speeds if speed.threads == 1})
 
@@ -59,7 +59,7 @@ def panel_rate() -> str:
     output = subprocess.check_output(["node", ROOT / "bench" / "front_panel.mjs"], text=True,
                                      env={**os.environ, "EMISCAN": EMISCAN})
     bins, per_s = re.findall(r"(\d+) bins: ([\d.]+) drawings", output)[0]
-    return f"With {int(bins):,} bins, the page draws {per_s} of them a second."
+    return f"The page draws {per_s} spectra a second, each of {int(bins):,} bins."
 
 
 def main() -> None:

@@ -58,5 +58,5 @@ def row(path: Path, points: int, jitter: float) -> list[str]:
 
 
 def measure(folder: Path) -> str:
-    return table([["Points", "Switching", "One pass, s", "`--periodic`, s", "Ratio", "Memory, MB"]]
+    return table([["Points", "Switching", "Plain, s", "`--periodic`, s", "Ratio", "Memory, MB"]]
                  + [row(folder / "converter.bin", *record) for record in RECORDS])
