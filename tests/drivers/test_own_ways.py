@@ -94,7 +94,8 @@ def test_a_hackrf_without_a_gain_gets_its_noise_under_the_limit(bench):
         bench.run(f"calibrate {hackrf} --level 50dBuV --frequency {hz}Hz --output radio.csv")
     (bench.folder / "antenna.csv").write_text(ANTENNA)
     bench.set()
-    scan = f"{hackrf} --calibration radio.csv --start 85MHz --stop 87MHz {RADIATED} --attenuator 11dB"
+    scan = (f"{hackrf} --calibration radio.csv --start 85MHz --stop 87MHz {RADIATED} "
+            "--attenuator 11dB")
     assert bench.scan(scan).top("QUASI_PEAK")[1] < 40 - 6
     noisy = bench.scan(f"{scan} --gain 32", status=None).result["scan"]["judgement"]
     assert "floor-near-limit" in [one["code"] for one in noisy["findings"]]

@@ -102,7 +102,7 @@ class Comparison {
   stepped::Settings settings_;
 };
 
-// The limit that docs/how-it-works/receiver.md states: beside a much stronger sine the envelope
+// The limit that docs/reference/receiver.md states: beside a much stronger sine the envelope
 // beats faster than the frames come, and a single crest may be missed.
 DetectorSet WithoutFastBeats(DetectorSet detectors, double bandwidths_off) {
   if (bandwidths_off > 0.5) detectors.Remove(Detector::kMinHold);
