@@ -98,6 +98,8 @@ struct Capabilities {
   float full_scale_value = 1;
   /// It tunes no lower than this share of its rate.
   double lowest_center_share = 0;
+  /// Of a radio that tells it only once it is open.
+  std::string serial = {};
 };
 
 /// What the radio made of a sample rate.

@@ -108,6 +108,7 @@ absl::StatusOr<OpenedDevice> OpenDevice(absl::string_view address, const DeviceO
                      ". Close any other program that uses it, or plug it in again"));
   }
   EMISCAN_ASSIGN_OR_RETURN(opened.device, std::move(device));
+  if (opened.listing.serial.empty()) opened.listing.serial = opened.device->capabilities().serial;
   return opened;
 }
 

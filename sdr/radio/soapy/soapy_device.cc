@@ -103,6 +103,7 @@ class SoapyDevice : public Device {
     capabilities_.has_lock_sensor = Lists(device_->listSensors(kRx, channel_), "lo_locked");
     capabilities_.runs_in_real_time = ValueOf(device_->getHardwareInfo(), "real_time") != "false";
     capabilities_.is_simulated = ValueOf(device_->getHardwareInfo(), "simulated") == "true";
+    capabilities_.serial = ValueOf(device_->getHardwareInfo(), "hw_serial");
     capabilities_.has_ignored_stamps = !driver_->has_hardware_stamps && device_->hasHardwareTime();
     ApplyKnowledge(*driver_, capabilities_);
     if (driver_->sure_frequencies) TryEndsOfRange(*driver_->sure_frequencies);

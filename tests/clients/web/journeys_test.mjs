@@ -83,7 +83,9 @@ async function oscilloscope(t, browser, channels) {
   assert.match(await cell(page, "emission", /^(599|600)/, "Remarks"), /steady/);
   await screenshot(page, "passed");
   const report = await download(page, "#plan-report");
-  for (const words of ["120 V", "Before and after", "Fitted at the port mains"]) assert.ok(report.includes(words), words);
+  for (const words of ["120 V", "Before and after", "Fitted at the port mains"]) {
+    assert.ok(report.includes(words), words);
+  }
   assert.ok(await page.evaluate(() => window.clicks) <= 10);
 
   await page.getByLabel(`What changed in ${lines[0]}`).click();
