@@ -44,10 +44,10 @@ void SetBuilder::AddProduct(const SavedScan& scan) {
   last_part_ = set_.observations.size();
   ++parts_;
   std::vector<Observation> own = scan.Own(Role::kProduct);
-  for (const Observation& one : own) Add(one, scan, own.size());
+  for (Observation& one : own) Add(std::move(one), scan, own.size());
   // An analyser takes its finals in the same run as its one sweep.
   for (const Observation* finals : scan.set.WithRole(Role::kFinals)) {
-    if (own.size() != 1 || finals->id != own.front().id) continue;
+    if (own.size() != 1 || finals->id != set_.observations[last_part_].id) continue;
     Add(*finals, scan, 0);
     set_.observations.back().serves = {last_part_};
   }

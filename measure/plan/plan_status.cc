@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
@@ -16,6 +15,7 @@
 #include "measure/plan/step_texts.h"
 #include "measure/plan/step_verdict.h"
 #include "measure/plan/worst_mode.h"
+#include "sdr/files/waveforms/line_modes.h"
 
 namespace emiscan::measure::plan {
 namespace {
@@ -211,7 +211,7 @@ class PortJudge {
                          "with the product off, it is not the product's"});
     }
     if (const std::string line = ValueOf(one.step.places, "line"), column = ColumnOf(one.step);
-        line == "L+N" && !column.empty() && !absl::StrContains(column, ",")) {
+        line == "L+N" && !column.empty() && !sdr::SplitColumnPair(column)) {
       caveats.push_back({dsp::CaveatKind::kNotCovered,
                          "it stands for both lines, but reads one channel; give two as its column, "
                          "or list the lines L and N"});
