@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 
+#include "base/median.h"
 #include "compliance/emissions/hills.h"
 #include "compliance/evidence/sweeps.h"
 #include "compliance/readings/peak_interpolation.h"
@@ -18,11 +19,6 @@ constexpr size_t kMostLines = 120;
 constexpr float kLineExcursionDb = 6;
 /// Further down, the rounding of a strong line makes regular spurs of its own.
 constexpr float kTrustedRangeDb = 90;
-
-double Median(std::vector<double> values) {
-  std::ranges::sort(values);
-  return values[values.size() / 2];
-}
 
 std::vector<Hill> HighestHills(const dsp::Spectrum& spectrum, const std::vector<float>& trace_db) {
   std::vector<Hill> hills = FindHills(spectrum, trace_db, kLineExcursionDb);

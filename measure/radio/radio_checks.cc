@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "base/median.h"
 #include "base/quantity.h"
 #include "base/status.h"
 
@@ -26,12 +27,6 @@ constexpr double kImpulsiveCrestDb = 36;
 constexpr double kStrongOverFloorDb = 20;
 /// The peak of plain noise stays under this, over its average.
 constexpr double kNoiseCrestDb = 15;
-
-double Median(std::vector<float> levels_db) {
-  const auto middle = levels_db.begin() + std::ssize(levels_db) / 2;
-  std::ranges::nth_element(levels_db, middle);
-  return *middle;
-}
 
 struct Suspect {
   const MeasuredSegment* segment = nullptr;

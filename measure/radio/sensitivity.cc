@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "base/median.h"
 #include "base/quantity.h"
 
 namespace emiscan::measure {
@@ -81,10 +82,9 @@ std::optional<Floor> FloorOf(const dsp::Spectrum& spectrum, const ScanJudge& jud
       margins_db[bin] -= level_db[bin] + NoiseCrestDb(line);
     std::erase_if(margins_db, [](float margin_db) { return !std::isfinite(margin_db); });
     if (margins_db.size() < kLeastFloorBins) continue;
-    const auto middle = margins_db.begin() + std::ssize(margins_db) / 2;
-    std::ranges::nth_element(margins_db, middle);
-    if (!worst || *middle < worst->margin_db)
-      worst = Floor{spectrum.frequency_hz[spectrum.size() / 2], *middle};
+    const float margin_db = Median(margins_db);
+    if (!worst || margin_db < worst->margin_db)
+      worst = Floor{spectrum.frequency_hz[spectrum.size() / 2], margin_db};
   }
   return worst;
 }

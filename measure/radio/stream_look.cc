@@ -6,6 +6,8 @@
 #include <numbers>
 #include <vector>
 
+#include "base/median.h"
+
 namespace emiscan::measure {
 namespace {
 
@@ -17,12 +19,6 @@ constexpr double kStretchS = 1e-3;
 constexpr double kSettledDb = 1;
 
 double Decibels(double power) { return 10 * std::log10(std::max(power, 1e-30)); }
-
-double Median(absl::Span<const double> span) {
-  std::vector<double> values(span.begin(), span.end());
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
-}
 
 RawSamples Last(RawSamples samples) { return samples.last(std::min(samples.size(), kMostSamples)); }
 
