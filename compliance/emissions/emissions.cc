@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "absl/strings/str_format.h"
+#include "base/median.h"
 #include "compliance/emissions/families.h"
 #include "compliance/emissions/hills.h"
 #include "compliance/readings/peak_interpolation.h"
@@ -14,6 +15,30 @@ namespace emiscan::compliance {
 namespace {
 
 using enum dsp::Detector;
+
+// The median within ten bandwidths or so; NaN if too little was measured there.
+float FloorNearDb(const dsp::Spectrum& spectrum, dsp::Detector detector, size_t bin) {
+  constexpr size_t kReachBins = 40;
+  std::vector<float> levels_db;
+  const size_t end = std::min(bin + kReachBins, spectrum.size());
+  for (size_t near = bin - std::min(bin, kReachBins); near < end; ++near) {
+    if (const float db = ReadingDb(spectrum, detector, near); !std::isnan(db))
+      levels_db.push_back(db);
+  }
+  return levels_db.size() < kReachBins ? NAN : Median(levels_db);
+}
+
+// A line stands out of the noise on average, and its peak is no more than the noise adds to it.
+bool IsLineInNoise(const dsp::Spectrum& spectrum, dsp::Detector mean, size_t bin) {
+  constexpr float kOverNoiseDb = 6;
+  constexpr float kNoiseCrestDb = 15;
+  const auto amplitude = [](float db) { return std::pow(10.0F, db / 20); };
+  const float noise_peak_db = FloorNearDb(spectrum, kPeak, bin);
+  const float noise_mean_db = FloorNearDb(spectrum, mean, bin);
+  const float mean_db = ReadingDb(spectrum, mean, bin);
+  return noise_peak_db - noise_mean_db < kNoiseCrestDb && mean_db - noise_mean_db > kOverNoiseDb &&
+         amplitude(ReadingDb(spectrum, kPeak, bin)) - amplitude(mean_db) < amplitude(noise_peak_db);
+}
 
 Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_hz) {
   constexpr float kSteadyWithinDb = 2;
@@ -27,12 +52,14 @@ Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_
   const float swing_db = emission.level_db(kPeak) - emission.level_db(kMinHold);
   if (!std::isnan(swing_db)) {
     // Bursts that ride on a line move its peak, but not what the meters make of it.
-    const float mean_db = std::isnan(emission.level_db(kAverage)) ? emission.level_db(kCisprAverage)
-                                                                  : emission.level_db(kAverage);
+    const dsp::Detector mean = std::isnan(emission.level_db(kAverage)) ? kCisprAverage : kAverage;
+    const float mean_db = emission.level_db(mean);
     const float weighted_db = std::fmin(emission.level_db(kQuasiPeak), emission.level_db(kPeak));
     // Noise spreads a weak line's readings, but never takes it away.
     const bool is_never_off = emission.level_db(kMinHold) > mean_db - kNeverOffWithinDb;
-    const bool is_line = weighted_db - mean_db <= (is_never_off ? kSteadyWithinDb : kLineWithinDb);
+    const bool is_line =
+        weighted_db - mean_db <= (is_never_off ? kSteadyWithinDb : kLineWithinDb) ||
+        IsLineInNoise(spectrum, mean, bin);
     emission.timing =
         swing_db > kSteadyWithinDb && !is_line ? Timing::kIntermittent : Timing::kSteady;
   }
@@ -137,6 +164,10 @@ void AddOrJoin(Emission emission, double bandwidth_hz, std::vector<Emission>& em
 const Margin* Emission::WorstMargin() const {
   if (margins.empty()) return nullptr;
   return &*std::ranges::min_element(margins, &Margin::IsWorseThan);
+}
+
+bool Emission::IsStation() const {
+  return ambient && !margins.empty() && WorstMargin()->standing == Standing::kInDoubt;
 }
 
 dsp::Detector Emission::DecidingDetector() const {

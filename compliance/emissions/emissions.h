@@ -41,6 +41,8 @@ struct Emission {
   float level_db(dsp::Detector detector) const { return levels_db[static_cast<size_t>(detector)]; }
   /// Null without a limit.
   const Margin* WorstMargin() const;
+  /// The ambient explains it, and it is over the limit.
+  bool IsStation() const;
   /// The detector that it is ranked by: that of its worst margin, or else the first measured.
   dsp::Detector DecidingDetector() const;
 };

@@ -133,10 +133,7 @@ absl::Status EmissionTable::List(const Ranges& unsettled, const dsp::Spectrum& a
   if (with_product_off == nullptr) return absl::OkStatus();
   EMISCAN_RETURN_IF_ERROR(MarkAmbient(shown_, ambient, judgement.list));
   // The product's own come before the stations.
-  std::ranges::stable_sort(judgement.list.emissions, {}, [](const Emission& one) {
-    return one.ambient && one.WorstMargin() != nullptr &&
-           one.WorstMargin()->standing == Standing::kInDoubt;
-  });
+  std::ranges::stable_sort(judgement.list.emissions, {}, &Emission::IsStation);
   return absl::OkStatus();
 }
 

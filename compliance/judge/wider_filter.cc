@@ -141,7 +141,8 @@ void AddEmissions(EmissionList more, EmissionList& list) {
   std::ranges::move(more.emissions, std::back_inserter(list.emissions));
   std::ranges::stable_sort(list.emissions, {}, [](const Emission& one) {
     const Margin* worst = one.WorstMargin();
-    return worst == nullptr || std::isnan(worst->margin_db()) ? HUGE_VALF : worst->margin_db();
+    const bool has_margin = worst != nullptr && !std::isnan(worst->margin_db());
+    return std::pair(one.IsStation(), has_margin ? worst->margin_db() : HUGE_VALF);
   });
 }
 

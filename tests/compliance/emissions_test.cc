@@ -49,6 +49,21 @@ TEST(EmissionsTest, AFlatFloorOverTheLimitIsOneEmission) {
             1);
 }
 
+TEST(EmissionsTest, AWeakToneIsSteadyIfTheNoiseExplainsItsSwing) {
+  // Noise whose peaks are 3 µV and whose average is 1 µV.
+  const auto timing_of = [](double peak_uv, double average_uv) {
+    dsp::Spectrum spectrum = Floor(1e6, 2e6, -40, {kPeak, kAverage, kMinHold});
+    spectrum.trace_db(kPeak).assign(spectrum.size(), static_cast<float>(20 * std::log10(3)));
+    spectrum.trace_db(kAverage).assign(spectrum.size(), 0);
+    AddTone(spectrum, 1.5e6, 20 * std::log10(peak_uv), {kPeak});
+    AddTone(spectrum, 1.5e6, 20 * std::log10(average_uv), {kAverage});
+    return ListEmissions(spectrum).emissions.at(0).timing;
+  };
+  EXPECT_EQ(timing_of(5 + 2.7, 5), Timing::kSteady);
+  // The same tone, off for a third of the time.
+  EXPECT_EQ(timing_of(5 + 2.7, (2 * 5 + 1) / 3.0), Timing::kIntermittent);
+}
+
 TEST(EmissionsTest, MinHoldTellsSteadyFromIntermittent) {
   dsp::Spectrum spectrum = Floor(1e6, 2e6, 0, {kPeak, kMinHold});
   AddTone(spectrum, 1.2e6, 50, {kPeak});
