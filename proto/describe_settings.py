@@ -44,8 +44,9 @@ INTRODUCTION = """\
 
 A setting means the same as a flag, as a key of a [plan](plans.md), as a keyword in
 [Python](python.md) and on the [front panel](front-panel.md). Python takes plain numbers, in the
-unit that ends the keyword. Defaults are in brackets, and a dash means that there is another way to
-say it. `emiscan COMMAND --help` lists those that a command takes.
+unit that ends the keyword. Defaults are in parentheses. A dash means that the interface has no
+setting of that name; in a plan, for example, corrections are accessories.
+`emiscan COMMAND --help` lists those that a command takes.
 """
 
 

@@ -201,7 +201,9 @@ absl::Status OscilloscopeRecords::ChooseScale() {
   constexpr double kRangingRateHz = 1e6;
   EMISCAN_RETURN_IF_ERROR(SetTiming(kRangingRateHz, kRecordS));
   EMISCAN_RETURN_IF_ERROR(Range());
-  if (oscilloscope_.model().has_50_ohms && volts_per_division_ <= kCoarsestOn50Ohms / 2) {
+  const v1::InstrumentOptions& options = source_.instrument_options();
+  if (oscilloscope_.model().has_50_ohms && !options.terminator() &&
+      volts_per_division_ <= kCoarsestOn50Ohms / 2) {
     EMISCAN_RETURN_IF_ERROR(oscilloscope_.Select50Ohms());
     has_50_ohms_ = true;
     // The load lowers whatever was seen without it.
@@ -209,7 +211,6 @@ absl::Status OscilloscopeRecords::ChooseScale() {
     EMISCAN_RETURN_IF_ERROR(Range());
   }
   // A scale that was asked for is where it starts; it still gives way to a record that clips.
-  const v1::InstrumentOptions& options = source_.instrument_options();
   if (!options.has_volts_per_division()) return absl::OkStatus();
   return SetScale(
       std::min(options.volts_per_division(), has_50_ohms_ ? kCoarsestOn50Ohms : HUGE_VAL));
@@ -298,6 +299,12 @@ std::vector<dsp::Caveat> OscilloscopeRecords::caveats() const {
       {dsp::CaveatKind::kAssumption,
        has_50_ohms_ ? "no terminator was fitted beside the oscilloscope's own 50 Ω"
                     : "a 50 Ω terminator was fitted at the oscilloscope's 1 MΩ input"}};
+  if (oscilloscope_.model().has_50_ohms && !has_50_ohms_ &&
+      !source_.instrument_options().terminator()) {
+    caveats.push_back({dsp::CaveatKind::kNote,
+                       "the signal is too large for the oscilloscope's own 50 Ω; fit a terminator "
+                       "and give ‹terminator›, or a smaller signal will get both and read low"});
+  }
   if (unmatched_v_) {
     caveats.push_back(
         {dsp::CaveatKind::kGap,

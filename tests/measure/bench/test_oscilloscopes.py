@@ -5,6 +5,7 @@ import io
 import signal
 
 import pytest
+from standins.keysight import DSOX1204
 from standins.scenes import Sine
 from standins.standin import SCOPES, serve
 
@@ -70,6 +71,22 @@ def test_a_pass_needs_the_settling_time_or_the_cycle_and_names_the_terminator(sc
     assert "saw 1.6 s of the signal" in whole and "50 Ω terminator" in whole
     brief = scan("dho804", [QUIET], "--dwell=0.2s", status=INCONCLUSIVE)
     assert "a pass needs 960 ms" in said(brief)
+
+
+@pytest.mark.parametrize("level_dbuv, flags, selects, asks", [
+    (70, [], True, False),
+    (70, ["--terminator"], False, False),
+    (130, [], False, True),
+    (130, ["--terminator"], False, False),
+])
+def test_its_own_50_ohms_take_only_a_small_signal_without_a_terminator(
+        scan, monkeypatch, level_dbuv, flags, selects, asks):
+    monkeypatch.setattr(DSOX1204, "IDENTITY", DSOX1204.IDENTITY.replace("1204G", "3024T"))
+    monkeypatch.setattr(DSOX1204, "IMPEDANCES", "ONEMeg FIFTy")
+    log = io.StringIO()
+    done = scan("dsox1204", [Sine(1e6, level_dbuv)], *flags, status=FAIL, log=log)
+    assert ("IMP FIFT" in log.getvalue()) == selects
+    assert ("give --terminator" in said(done)) == asks
 
 
 def test_both_lines_come_from_one_capture_and_an_excess_ends_the_scan(scan):

@@ -10,6 +10,7 @@ MODE = choice("NORMal=sample PEAK=peak AVERage=average HRESolution=smooth")
 
 class DSOX1204(Scope):
     IDENTITY = "KEYSIGHT TECHNOLOGIES,DSOX1204G,CN00000001,02.12.2021071625"
+    IMPEDANCES = "ONEMeg"
     NUMBER, DIGITS, NO_ERROR = "{:+.8E}", 8, '+0,"No error"'
     TOP_RATE, FINEST, NOISE, PAIRED, OFFSET_SIGN, DEPTHS = (
         2e9,
@@ -52,7 +53,7 @@ class DSOX1204(Scope):
             1000,
         )
         self.inert(choice("VOLT AMPere"), "VOLT", ":CHANnel#:UNITs")
-        self.inert(choice("ONEMeg"), "ONEM", ":CHANnel#:IMPedance")
+        self.inert(choice(self.IMPEDANCES), "ONEM", ":CHANnel#:IMPedance")
         self.inert(choice("MAIN WINDow XY ROLL"), "MAIN", ":TIMebase:MODE")
         self.inert(choice("LEFT CENTer RIGHt"), "CENT", ":TIMebase:REFerence")
         self.inert(choice("RTIMe SEGMented"), "RTIM", ":ACQuire:MODE")
