@@ -76,6 +76,8 @@ struct Port {
   std::map<std::string, Method> steps;
 
   Names conditions;
+  /// What made the files, which seldom name it.
+  std::string instrument;
   Names photographs;
   std::optional<double> uncertainty_db;
   /// For the filter that the report proposes.

@@ -140,6 +140,7 @@ Port ReadPort(TableReader& table, const Plan& plan) {
   port.current_port = EarlierPort(table, "current-port", plan);
   port.continued_port = EarlierPort(table, "continues", plan);
   port.conditions = table.Texts("conditions");
+  port.instrument = table.Text("instrument");
   port.photographs = table.Texts("photographs");
   port.uncertainty_db = table.Number("uncertainty", "dB");
   if (!(port.uncertainty_db.value_or(1) > 0 && port.uncertainty_db.value_or(1) < 100))

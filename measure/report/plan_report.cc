@@ -253,6 +253,7 @@ std::string PortFacts(const PortStatus& standing, const Records& records) {
       {"Continues the port", port.continued_port},
       {"Highest internal frequency", internal_hz ? FormatFrequency(*internal_hz) : ""},
       {"Oscillators", absl::StrJoin(channels, "\n")},
+      {"Instrument", port.instrument},
       {"Accessories", port.chain.empty() ? "none" : absl::StrJoin(port.chain, ", ")},
       {"Conditions", absl::StrJoin(port.conditions, "; ")},
       {"Guard band", guard_band_db ? absl::StrCat(*guard_band_db, " dB") : ""},

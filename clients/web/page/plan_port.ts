@@ -12,7 +12,8 @@ import type { PlanText } from "./plan_text";
 import { withPoint } from "./quantities";
 import { AddressRows, INSTRUMENT, knownSources, sourceKindOf } from "./sources";
 
-const USUAL_KEYS = ["start", "stop", "periodic", "column", "trace", "gain", "upconverter"];
+const USUAL_KEYS =
+  ["start", "stop", "periodic", "column", "terminator", "trace", "gain", "upconverter"];
 
 const PORT_FIELDS: Field[] = [
   ...[...SOURCE_FIELDS, ...PROCEDURE_FIELDS]
@@ -25,7 +26,9 @@ const PORT_FIELDS: Field[] = [
   { name: "azimuths", caption: "Azimuths", isList: true, when: "radiated",
     hint: "in degrees: 0, 90, 180, 270" },
   { name: "finals", caption: "Finals", kind: "check", hint: "measure the worst emissions again" },
-  { name: "conditions", caption: "Conditions", hint: "for the report: 230 V, 50 Hz" },
+  { name: "conditions", caption: "Conditions", hint: "for the report: 230 V, probe at 50 mm" },
+  { name: "instrument", caption: "Instrument", when: "recording",
+    hint: "for the report: model, serial number" },
   { name: "uncertainty", caption: "Uncertainty", kind: "decibels", hint: "dB, for the report",
     isRare: true },
 ];

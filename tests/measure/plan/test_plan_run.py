@@ -104,6 +104,7 @@ def reported(cli, tmp_path):
         {TONE}
         chain = ["limiter"]
         uncertainty = "3.4dB"
+        instrument = "<i>SSA3021X, serial 12"
         [port.step.ambient]
         source = "sim:tone,frequency=1.005MHz,level=33dBuV"
     """
@@ -118,7 +119,8 @@ def test_the_report_has_what_a_laboratory_asks_for(cli, reported, tmp_path):
     assert "<b>" not in html and "<i>" not in html
     first, port, last = re.split('<div class="details">|<h2>Equipment', html)
     assert first.count("<svg") == 1 and "Signature" in first
-    for words in ["EN 55032", "Basis of the limit", "9 kHz (band B)", "Time on each frequency"]:
+    for words in ["EN 55032", "Basis of the limit", "9 kHz (band B)", "Time on each frequency",
+                  "SSA3021X, serial 12"]:
         assert words in port
     for words in ["&lt;b&gt;PSU", "CISPR 32 ed. 2.0", "PASS", "Provided that", "simulated", ";me"]:
         assert words in first
