@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "compliance/findings/kinds.h"
 #include "compliance/readings/regrid.h"
@@ -87,6 +88,16 @@ Findings NotesOnBandwidths(const Evidence& evidence) {
             : Finding{&found::kRemark, {}, {Words(OfBandwidth(found::kTraceTooNarrow, watch))}});
   }
   return notes;
+}
+
+Findings NotesOnOrdinaryFilters(const Evidence& evidence) {
+  for (const ObservedRange& watch : evidence.watches) {
+    const double width_hz = watch.sweep.bandwidth_hz;
+    if (IsSwept(watch) && !MayReadHigh(watch) && (width_hz == 10e3 || width_hz == 100e3) &&
+        width_hz != BandwidthHz(watch))
+      return {{&found::kTraceWidthAssumed, {width_hz, std::numbers::sqrt2 * width_hz}}};
+  }
+  return {};
 }
 
 bool NeedsFiltersOf(const Limit& limit, const Observation& observation) {

@@ -17,6 +17,9 @@ bool MayReadHigh(const ObservedRange& watch);
 /// What a trace's bandwidth means for a verdict, where it is not that of its bins.
 Findings NotesOnBandwidths(const Evidence& evidence);
 
+/// What an excess rests on, where a trace's filter has the round width of an ordinary one.
+Findings NotesOnOrdinaryFilters(const Evidence& evidence);
+
 /// The bins of a trace only stand for the limit's filters, so another limit can give them its own.
 bool NeedsFiltersOf(const Limit& limit, const Observation& observation);
 absl::Status GiveFiltersOf(const Limit& limit, Observation& observation);

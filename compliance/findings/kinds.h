@@ -138,7 +138,7 @@ inline constexpr FindingKind kFlatTops = {
     "flat-tops", kCondition, "the record's flat tops are the signal's own, and not clipping"};
 inline constexpr FindingKind kComputedSteps = {
     "computed-steps", kCondition,
-    "the record was computed, and its steps are not those of a coarse converter"};
+    "the record was computed, and its steps are not those of a coarse ADC"};
 inline constexpr FindingKind kCoarseSteps = {
     "coarse-steps", kDoubt,
     "the samples of {ranges} are too coarsely quantised: a signal of {f0} {unit} can hide between "
@@ -238,6 +238,10 @@ inline constexpr FindingKind kTraceTooNarrow = {
     "the trace's bandwidth of {hz3} is not the {hz} that the limits ask for at {ranges}, so it "
     "reads broadband emissions low, and can prove a failure but no pass; sweep again with that "
     "bandwidth"};
+inline constexpr FindingKind kTraceWidthAssumed = {
+    "trace-width-assumed", kNote,
+    "the trace's filter was taken to be {hz} wide at 6 dB; an ordinary filter of that name is "
+    "{hz3} wide, and reads a broadband emission about 3 dB higher"};
 inline constexpr FindingKind kTraceTooWide = {
     "trace-too-wide", kNote,
     "the trace's filter is {hz3} wide at 6 dB, and the limits ask for {hz} at {ranges}, so it "
@@ -329,6 +333,7 @@ inline constexpr FindingKind kProductionInsideGuardBand = {
     "s = {f2} dB), which is inside the guard band"};
 inline constexpr FindingKind kVerdictBefore = {"verdict-before", kNote,
                                                "before, the verdict was {name}: {margin}"};
+inline constexpr FindingKind kTableFails = {"table-fails", kNote, "the table fails: {margin}"};
 inline constexpr FindingKind kBeforeUnsound = {"before-unsound", kNote, "before: {name}"};
 
 inline constexpr FindingKind kJudgedOnImport = {

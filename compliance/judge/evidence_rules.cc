@@ -263,7 +263,11 @@ void WeighEvidence(const Evidence& evidence, const dsp::Spectrum& judged, const 
     }
     AddAsOf(watch, std::move(own), findings);
   }
-  if (is_under) WeighSweeps(evidence, judged, limit, findings);
+  if (is_under) {
+    WeighSweeps(evidence, judged, limit, findings);
+  } else {
+    std::ranges::move(NotesOnOrdinaryFilters(evidence), std::back_inserter(findings));
+  }
   std::ranges::move(NotesOnBandwidths(evidence), std::back_inserter(findings));
   if (const Ranges unwatched = Unwatched(evidence, judged, scope); !unwatched.empty())
     findings.push_back({&found::kNoEvidence, {}, {}, unwatched});

@@ -167,8 +167,7 @@ absl::StatusOr<double> FrequencyUnitHz(const TableFile& file, absl::string_view 
   if (const std::optional<double> unit_hz = FindFrequencyUnitHz(heading)) return *unit_hz;
   if (const std::optional<double> unit_hz = FindFrequencyUnitHz(file.units)) return *unit_hz;
   return file.Error(absl::StrCat(
-      "it does not state the unit of its frequencies; give its units, as in ‹table-unit=", example,
-      "›"));
+      "it does not state the unit of its frequencies; give its units, as in ", example));
 }
 
 absl::StatusOr<double> FrequencyHzAt(const TableFile& file, const SheetRow& row, size_t column,

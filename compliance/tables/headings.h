@@ -43,7 +43,8 @@ std::optional<double> FindFrequencyUnitHz(absl::string_view text);
 /// "db1/m". One that is not known comes back as written.
 std::optional<std::string> FindDecibelUnit(absl::string_view text);
 
-/// The unit that the heading names, or else the one given with the file.
+/// The unit that the heading names, or else the one given with the file. `example` shows how to
+/// give one, as in "‹table-unit=MHz,dB›".
 absl::StatusOr<double> FrequencyUnitHz(const TableFile& file, absl::string_view heading,
                                        absl::string_view example);
 

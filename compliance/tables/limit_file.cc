@@ -21,7 +21,7 @@ using enum dsp::Detector;
 
 constexpr size_t kMostLimitRows = 20000;
 constexpr size_t kMostLimitCells = 100000;
-constexpr char kLimitUnitsExample[] = "MHz,dBuV";
+constexpr char kLimitUnitsExample[] = "‹table-unit=MHz,dBuV›";
 
 std::optional<dsp::Detector> FindLine(absl::string_view text) {
   if (HasWord(text, {"rmsav", "rms-average", "rms average", "rms-avg", "rms_avg"}))

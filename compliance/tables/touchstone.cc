@@ -31,7 +31,7 @@ std::vector<std::string> TouchstoneLines(absl::string_view text) {
   return lines;
 }
 
-std::vector<std::string> WordsOf(absl::string_view line) {
+std::vector<std::string> TouchstoneWords(absl::string_view line) {
   return absl::StrSplit(line, absl::ByAnyChar(" \t"), absl::SkipEmpty());
 }
 
@@ -73,7 +73,7 @@ class TouchstoneReader {
 
   absl::Status ReadOptions(absl::string_view line) {
     has_options_ = true;
-    const std::vector<std::string> words = WordsOf(line);
+    const std::vector<std::string> words = TouchstoneWords(line);
     for (auto word = words.begin(); word != words.end(); ++word) {
       if (const std::optional<double> unit_hz = FindFrequencyUnitHz(*word)) {
         unit_hz_ = *unit_hz;
@@ -169,7 +169,7 @@ class TouchstoneReader {
   // Touchstone has no separator but space, so a comma can only be a decimal one.
   absl::StatusOr<std::vector<double>> Numbers(absl::string_view text) const {
     std::vector<double> numbers;
-    for (const std::string& word : WordsOf(text)) {
+    for (const std::string& word : TouchstoneWords(text)) {
       if (!absl::SimpleAtod(absl::StrReplaceAll(word, {{",", "."}}), &numbers.emplace_back()) ||
           std::isnan(numbers.back())) {
         return Error(absl::StrCat("'", word.substr(0, 40), "' is not a number; mend the row"));
@@ -218,7 +218,7 @@ bool IsTouchstone(const TableFile& file, absl::string_view text) {
   if (IsOneOf(ending, {"s2p", "ts"})) return true;
   for (const std::string& line : TouchstoneLines(text)) {
     if (line.empty()) continue;
-    const std::vector<std::string> words = WordsOf(line.substr(1));
+    const std::vector<std::string> words = TouchstoneWords(line.substr(1));
     const auto has = [&](const char* word) { return std::ranges::count(words, word) > 0; };
     return line.starts_with("[version]") ||
            (line.front() == '#' && has("s") && (has("r") || has("db") || has("ma") || has("ri")));

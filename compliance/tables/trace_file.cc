@@ -30,7 +30,7 @@ struct Scale {
   double offset_db = 0;
 };
 
-bool IsBlank(const TraceColumn& column) {
+bool HasNoReading(const TraceColumn& column) {
   const double first = column.points.empty() ? 0 : column.points.front().level;
   const bool is_filler = column.points.size() > 1 && (first == 0 || first <= -170);
   return std::ranges::all_of(column.points, [&](const TracePoint& point) {
@@ -65,7 +65,7 @@ absl::StatusOr<Scale> ScaleOf(const TableFile& file, const TraceColumn& column,
   }
   if (unit->empty()) {
     return file.Error(
-        "it does not state the unit of its levels; give its units, as in ‹table-unit=Hz,dBm›");
+        "it does not state the unit of its levels; give its units, as in ‹trace-units=Hz,dBm›");
   }
   return file.Error(
       absl::StrCat("'", unit->substr(0, 40),
@@ -95,7 +95,7 @@ std::string FrequencyUnitOf(const TraceColumn& column) {
 absl::StatusOr<std::vector<TracePoint>> SortedPoints(const TableFile& file,
                                                      const TraceColumn& column) {
   EMISCAN_ASSIGN_OR_RETURN(const double unit_hz,
-                           FrequencyUnitHz(file, FrequencyUnitOf(column), "Hz,dBm"));
+                           FrequencyUnitHz(file, FrequencyUnitOf(column), "‹trace-units=Hz,dBm›"));
   std::vector<TracePoint> all = column.points;
   for (TracePoint& point : all) {
     point.frequency = std::round(point.frequency * unit_hz * 1e3) / 1e3;
@@ -306,7 +306,7 @@ class TraceReader {
                                     : has_bandwidth ? "detector"
                                                     : "detector and bandwidth",
                                     "; give what it was measured with, as in ‹trace=pk,9kHz›",
-                                    has_unit ? "" : ", and its units, as in ‹table-unit=Hz,dBm›"));
+                                    has_unit ? "" : ", and its units, as in ‹trace-units=Hz,dBm›"));
   }
 
   const TableFile& file_;
@@ -359,7 +359,7 @@ absl::StatusOr<TraceFile> ReadTraceFile(const TableFile& file, const TraceDeclar
     EMISCAN_ASSIGN_OR_RETURN(const size_t chosen, ChooseTrace(file, columns));
     columns = {std::move(columns[chosen])};
   }
-  const size_t blank_traces = std::erase_if(columns, IsBlank);
+  const size_t blank_traces = std::erase_if(columns, HasNoReading);
   TraceReader reader(file, declared);
   for (const TraceColumn& column : columns) EMISCAN_RETURN_IF_ERROR(reader.Add(column));
   return std::move(reader).Finish(blank_traces);

@@ -161,8 +161,9 @@ absl::StatusOr<FactorTable> ReadFactorTable(const TableFile& file, absl::string_
   if (IsReflection(headings.columns[column.value_or(1)])) {
     return file.Error("by its heading it holds a reflection; export the transmission, S21");
   }
-  EMISCAN_ASSIGN_OR_RETURN(const double unit_hz,
-                           FrequencyUnitHz(file, headings.columns[0], example));
+  EMISCAN_ASSIGN_OR_RETURN(
+      const double unit_hz,
+      FrequencyUnitHz(file, headings.columns[0], absl::StrCat("‹table-unit=", example, "›")));
   EMISCAN_RETURN_IF_ERROR(column.status());
   for (SheetRow& row : sheet.rows) {
     EMISCAN_ASSIGN_OR_RETURN(row.numbers[0], FrequencyHzAt(file, row, 0, unit_hz));

@@ -204,7 +204,7 @@ absl::StatusOr<Readings> ReadingsOf(const compliance::TraceFile& file,
     return absl::InvalidArgumentError(
         absl::StrCat("the trace covers ", FormatSpan(hz.front(), hz.back()),
                      ", and has nothing in the span; change ‹start› and ‹stop› or the limit, or "
-                     "check ‹table-unit›"));
+                     "check ‹trace-units›"));
   }
   LetAverageStandIn(readings);
   if (file.unit == dsp::LevelUnit::kDbfs) {

@@ -331,7 +331,7 @@ std::vector<dsp::Caveat> Radio::AssumptionsOf(const Segment& segment, double gai
       !(configuration_.checks_linearity && !segment.ranges.empty() &&
         GainAway(gain_db, Hull(segment.ranges), -2 * kLeastStepDb, kLeastStepDb))) {
     caveats.push_back({dsp::CaveatKind::kAssumption,
-                       "nothing clips the radio's converter, which sees more than its samples and "
+                       "nothing clips the radio's ADC, which sees more than its samples and "
                        "their headroom show (the levels must hold with 6 dB less gain, or behind "
                        "an attenuator)"});
   }

@@ -20,7 +20,7 @@ void AddScan(Command& program) {
       "  emiscan scan sim:supply --limit cispr32-b-mains --report supply.html\n"
       "  emiscan scan TCPIP::HOST::INSTR --column 1,2 --limit cispr32-b-mains\n"
       "  emiscan scan capture.sigmf-meta --full-scale -10dBm --format csv\n"
-      "  emiscan scan tinysa.csv --trace pk,10kHz --table-unit Hz,dBm --limit cispr32-b-mains\n"
+      "  emiscan scan tinysa.csv --trace pk,14kHz --trace-units Hz,dBm --limit cispr32-b-mains\n"
       "  emiscan scan uhd:type=b200 --start 30MHz --stop 1GHz --dwell 1s\n"
       "Exit status: 0 pass or measured, 1 fail, 2 error, 3 inconclusive.");
   const auto arguments = std::make_shared<MeasureArguments>();

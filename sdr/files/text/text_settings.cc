@@ -112,7 +112,7 @@ absl::Status SetUnit(const TextHeading& heading, const TextChannel& channel,
   if (is_bare) return absl::OkStatus();
   waveform.caveats.push_back(
       {dsp::CaveatKind::kNote,
-       absl::StrCat("the values are all whole numbers, and so are taken as a converter's codes; "
+       absl::StrCat("the values are all whole numbers, and so are taken as an ADC's codes; "
                     "give the volts of one code with ‹scale›",
                     per_division
                         ? absl::StrFormat(" (%g, if a division has 25 codes)", *per_division / 25)
