@@ -100,22 +100,75 @@ Counterpart CounterpartOf(double hz, const Run& own, const Run& other, double re
   return {has_drifted ? nearest_hz : hz};
 }
 
+// Where a run has an emission that the other has at `hz`, and how far around that to look.
+struct Place {
+  double frequency_hz = 0;
+  double half_hz = 0;
+  bool has_moved = false;
+  int harmonic = 0;
+};
+
+Place PlaceInOther(double hz, const Run& own, const Run& other) {
+  const double reach_hz = std::max(ReachHz(*own.part, hz), ReachHz(*other.part, hz));
+  const Counterpart counterpart = CounterpartOf(hz, own, other, reach_hz);
+  const double half_hz = reach_hz + counterpart.half_band_hz;
+  const bool has_moved = std::abs(counterpart.frequency_hz - hz) > half_hz / 2;
+  return {has_moved ? counterpart.frequency_hz : hz, half_hz, has_moved, counterpart.harmonic};
+}
+
+// Empty if it also holds a sweep or samples.
+std::vector<double> RowsHz(const Evidence& evidence) {
+  std::vector<double> rows_hz = ListedFrequenciesHz(evidence);
+  size_t points = 0;
+  for (const ObservedRange& watch : evidence.watches) {
+    if (watch.kind != ObservedRange::Kind::kSwept) return {};
+    points += watch.sweep.points_hz.size();
+  }
+  if (points > rows_hz.size()) return {};
+  std::ranges::sort(rows_hz);
+  rows_hz.erase(std::unique(rows_hz.begin(), rows_hz.end()), rows_hz.end());
+  return rows_hz;
+}
+
 }  // namespace
+
+std::vector<Change> CompareWithTable(const Part& table, const Part& scan) {
+  const std::vector<double> rows_hz = RowsHz(table.evidence);
+  if (rows_hz.empty()) return {};
+  const Run theirs = ReadRun(table);
+  const Run ours = ReadRun(scan);
+  std::vector<Change> rows;
+  for (const double hz : rows_hz) {
+    const Place place = PlaceInOther(hz, theirs, ours);
+    const auto our_db = [&](dsp::Detector detector) {
+      return HighestNear(ours.settled, detector, place.frequency_hz, place.half_hz);
+    };
+    // A table's average also stands as its CISPR-average.
+    const dsp::Detector mean = std::isnan(our_db(kCisprAverage)) && !std::isnan(our_db(kAverage)) &&
+                                       table.spectrum.Has(kAverage)
+                                   ? kAverage
+                                   : kCisprAverage;
+    for (const dsp::Detector detector : {kPeak, kQuasiPeak, mean, kRmsAverage, kRms}) {
+      const float their_db = ReadingDb(table.spectrum, detector, table.spectrum.NearestBin(hz));
+      if (std::isnan(their_db)) continue;
+      const bool is_peak = std::isnan(our_db(detector)) && !std::isnan(our_db(kPeak));
+      rows.push_back({place.frequency_hz, detector, their_db, our_db(is_peak ? kPeak : detector),
+                      place.has_moved ? hz : 0, place.harmonic, is_peak});
+    }
+  }
+  return rows;
+}
 
 absl::StatusOr<std::vector<Change>> CompareEmissions(const Part& before, const Part& after,
                                                      absl::Span<const Emission> emissions) {
   EMISCAN_RETURN_IF_ERROR(CheckComparable(before, after));
   const std::array runs = {ReadRun(before), ReadRun(after)};
-  const auto reach_at = [&](double hz) {
-    return std::max(ReachHz(before, hz), ReachHz(after, hz));
-  };
   std::vector<Change> changes;
   const auto follow = [&](double hz, size_t owner, dsp::Detector deciding) {
-    const Counterpart other = CounterpartOf(hz, runs[owner], runs[1 - owner], reach_at(hz));
-    const double half_hz = reach_at(hz) + other.half_band_hz;
-    const bool has_moved = std::abs(other.frequency_hz - hz) > half_hz / 2;
+    const Place other = PlaceInOther(hz, runs[owner], runs[1 - owner]);
+    const double half_hz = other.half_hz;
     std::array at_hz = {hz, hz};
-    if (has_moved) at_hz[1 - owner] = other.frequency_hz;
+    at_hz[1 - owner] = other.frequency_hz;
     if (std::ranges::any_of(changes, [&](const Change& listed) {
           return std::abs(listed.frequency_hz - at_hz[1]) < half_hz;
         })) {
@@ -126,7 +179,7 @@ absl::StatusOr<std::vector<Change>> CompareEmissions(const Part& before, const P
                     detector,
                     HighestNear(runs[0].settled, detector, at_hz[0], half_hz),
                     HighestNear(runs[1].settled, detector, at_hz[1], half_hz),
-                    has_moved ? at_hz[0] : 0,
+                    other.has_moved ? at_hz[0] : 0,
                     other.harmonic};
     };
     // The first detector that both have there.

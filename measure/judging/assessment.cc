@@ -127,9 +127,19 @@ absl::Status Compare(const JudgedSpectrum& before, Assessment& assessment) {
   const auto whole = [](const PartName& name, const JudgedSpectrum& one) {
     return Observation{name.label, one.spectrum, one.caveats, false, one.evidence};
   };
-  EMISCAN_ASSIGN_OR_RETURN(assessment.changes,
-                           CompareEmissions(whole(assessment.parts.front(), before),
-                                            whole(assessment.parts.back(), after), emissions));
+  const Observation earlier = whole(assessment.parts.front(), before);
+  const Observation later = whole(assessment.parts.back(), after);
+  EMISCAN_ASSIGN_OR_RETURN(assessment.changes, CompareEmissions(earlier, later, emissions));
+  assessment.table = CompareWithTable(earlier, later);
+  // A table of single frequencies can never pass, so only its failure is worth telling.
+  if (!assessment.table.empty()) {
+    if (before.outcome() == Outcome::kFail) {
+      after.judgement.AddNote({.kind = &compliance::found::kTableFails,
+                               .margin = before.judgement.worst,
+                               .unit = before.spectrum.unit});
+    }
+    return absl::OkStatus();
+  }
   if (std::ranges::none_of(dsp::kAllDetectors, [&](dsp::Detector detector) {
         return before.spectrum.Has(detector) && after.spectrum.Has(detector);
       })) {

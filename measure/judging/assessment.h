@@ -23,6 +23,7 @@ struct Assessment {
   std::string description = {};
   std::vector<PartName> parts = {};
   std::vector<compliance::Change> changes = {};
+  std::vector<compliance::Change> table = {};
 };
 
 /// Judges a set by `options` and `terms`. `limits` lend theirs where the options name none.

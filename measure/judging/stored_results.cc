@@ -107,6 +107,7 @@ absl::StatusOr<v1::Result> Assess(const v1::AssessRequest& request, const Result
   }
   for (const compliance::Change& change : assessment.changes)
     *details.add_changes() = ToProto(change);
+  for (const compliance::Change& row : assessment.table) *details.add_table() = ToProto(row);
   PutVerdict(assessment.scan.judged, result);
   return result;
 }

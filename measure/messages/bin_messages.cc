@@ -32,7 +32,7 @@ v1::ContinuousSpectra SpectraMessage(const compliance::ContinuousSpectra& spectr
   return message;
 }
 
-absl::Status Damaged() {
+absl::Status BinsDamaged() {
   return absl::InvalidArgumentError("the bins of that click test are damaged; measure it again");
 }
 
@@ -40,7 +40,7 @@ absl::Status ReadWorking(const v1::ClickBins& message, compliance::BinsWorking& 
   for (const int size :
        {message.clicks_size(), message.outcome_size(), message.click_limit_db_size(),
         message.upper_quartile_db_size(), message.continuous_db_size()}) {
-    if (size != message.frequency_hz_size()) return Damaged();
+    if (size != message.frequency_hz_size()) return BinsDamaged();
   }
   for (int i = 0; i < message.frequency_hz_size(); ++i) {
     working.bins.push_back({VerdictOf(message.outcome(i)), static_cast<int>(message.clicks(i)),
@@ -49,7 +49,7 @@ absl::Status ReadWorking(const v1::ClickBins& message, compliance::BinsWorking& 
   }
   for (const v1::ClickMark& mark : message.marks()) {
     if (mark.kind() < v1::ClickMark::KIND_CLICK || mark.kind() > v1::ClickMark::Kind_MAX)
-      return Damaged();
+      return BinsDamaged();
     working.marks.push_back({mark.time_s(),
                              {mark.range().start_hz(), mark.range().stop_hz()},
                              static_cast<ClickMark::Kind>(mark.kind() - 1)});
@@ -104,7 +104,7 @@ absl::Status ReadBins(const v1::ClickBins& message, ClickResult& clicks) {
   for (const std::string& packed : message.packed_disturbances()) {
     std::optional<dsp::DisturbanceLog> log = dsp::DisturbanceLog::FromBytes(packed);
     bytes += packed.size();
-    if (!log || bytes > kMostPackedBytes) return Damaged();
+    if (!log || bytes > kMostPackedBytes) return BinsDamaged();
     bins.logs.push_back(*std::move(log));
   }
   if (message.has_continuous()) {

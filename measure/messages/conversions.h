@@ -27,6 +27,9 @@ v1::Band ToProto(dsp::Band band);
 v1::Detector ToProto(dsp::Detector detector);
 v1::LevelUnit ToProto(dsp::LevelUnit unit);
 v1::FrequencyRange ToProto(dsp::FrequencyRange range);
+inline dsp::FrequencyRange RangeOf(const v1::FrequencyRange& message) {
+  return {message.start_hz(), message.stop_hz()};
+}
 v1::Caveat ToProto(const dsp::Caveat& caveat);
 v1::Spectrum ToProto(const dsp::Spectrum& spectrum);
 google::protobuf::RepeatedPtrField<v1::Caveat> ToProto(const std::vector<dsp::Caveat>& caveats);

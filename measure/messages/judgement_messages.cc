@@ -45,10 +45,6 @@ v1::Emission EmissionMessage(const compliance::Emission& emission) {
   return message;
 }
 
-dsp::FrequencyRange RangeOf(const v1::FrequencyRange& message) {
-  return {message.start_hz(), message.stop_hz()};
-}
-
 absl::StatusOr<compliance::Margin> MarginOf(const v1::Margin& message) {
   EMISCAN_ASSIGN_OR_RETURN(const dsp::Detector line, FromProto(message.line()));
   EMISCAN_ASSIGN_OR_RETURN(const dsp::Detector detector, FromProto(message.detector()));
@@ -129,6 +125,7 @@ v1::Assessment::Change ToProto(const compliance::Change& change) {
   message.set_after_db(change.after_db);
   message.set_before_hz(change.before_hz);
   message.set_harmonic(change.harmonic);
+  message.set_after_is_peak(change.after_is_peak);
   return message;
 }
 
@@ -210,7 +207,8 @@ absl::StatusOr<compliance::Change> FromProto(const v1::Assessment::Change& messa
   EMISCAN_ASSIGN_OR_RETURN(const dsp::Detector detector, FromProto(message.detector()));
   return compliance::Change{message.frequency_hz(), detector,
                             message.before_db(),    message.after_db(),
-                            message.before_hz(),    static_cast<int>(message.harmonic())};
+                            message.before_hz(),    static_cast<int>(message.harmonic()),
+                            message.after_is_peak()};
 }
 
 absl::StatusOr<compliance::ProductionRow> FromProto(const v1::Assessment::ProductionRow& message) {

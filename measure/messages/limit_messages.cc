@@ -20,10 +20,6 @@ v1::Interpolation InterpolationMessage(Interpolation rule) {
                                               : v1::INTERPOLATION_LINEAR_FREQUENCY;
 }
 
-dsp::FrequencyRange RangeOf(const v1::FrequencyRange& message) {
-  return {message.start_hz(), message.stop_hz()};
-}
-
 v1::LimitSegment SegmentMessage(const compliance::Segment& segment) {
   v1::LimitSegment piece;
   piece.set_line(ToProto(segment.detector));
@@ -36,7 +32,7 @@ v1::LimitSegment SegmentMessage(const compliance::Segment& segment) {
   return piece;
 }
 
-absl::Status Damaged() {
+absl::Status LimitDamaged() {
   return absl::InvalidArgumentError("the result's limit is damaged; judge it again with ‹limit›");
 }
 
@@ -51,7 +47,7 @@ absl::StatusOr<std::vector<compliance::Segment>> SegmentsOf(
         !std::isfinite(range.stop_hz + piece.start_db() + piece.stop_db()) ||
         std::ranges::count(compliance::kLimitDetectors, line) == 0 ||
         (piece.bandwidth_hz() != 0 && !dsp::ValidateBandwidth(piece.bandwidth_hz()).ok())) {
-      return Damaged();
+      return LimitDamaged();
     }
     segments.push_back({line, range, piece.start_db(), piece.stop_db(),
                         InterpolationOf(piece.slope()), *band, piece.bandwidth_hz()});
@@ -121,7 +117,7 @@ absl::StatusOr<compliance::Rules> FromProto(const v1::LimitRules& message) {
                              .sound_offset_hz = message.sound_offset_hz(),
                              .sound_under_db = message.sound_under_db()};
   if (message.either_size() > 2 || !v1::LimitRules::Network_IsValid(message.network()))
-    return Damaged();
+    return LimitDamaged();
   for (const int line : message.either()) {
     EMISCAN_ASSIGN_OR_RETURN(rules.either.emplace_back(),
                              FromProto(static_cast<v1::Detector>(line)));
@@ -169,7 +165,7 @@ absl::StatusOr<compliance::Limit> FromProto(const v1::Limit& message) {
   EMISCAN_ASSIGN_OR_RETURN(limit.wider_segments, SegmentsOf(message.wider_segments()));
   if (limit.segments.empty() ||
       std::cmp_greater(message.exempt_size(), compliance::kMostExemptBands))
-    return Damaged();
+    return LimitDamaged();
   limit.basis = message.basis();
   limit.conditions.assign(message.conditions().begin(), message.conditions().end());
   for (const v1::FrequencyRange& range : message.exempt()) limit.exempt.push_back(RangeOf(range));

@@ -141,6 +141,7 @@ void PutVerdict(const JudgedSpectrum& judged, v1::Result& result) {
     details.set_rule(std::max(earlier.rule(), v1::Assessment::RULE_MAXIMUM));
     *details.mutable_parts() = earlier.parts();
     *details.mutable_changes() = earlier.changes();
+    *details.mutable_table() = earlier.table();
     PutDetails(judged, details);
   }
   scan.clear_observations();

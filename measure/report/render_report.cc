@@ -89,6 +89,9 @@ absl::Status AddAssessment(const v1::Assessment& assessment, ScanReport& report)
   for (const v1::Assessment::Change& change : assessment.changes()) {
     EMISCAN_ASSIGN_OR_RETURN(report.changes.emplace_back(), FromProto(change));
   }
+  for (const v1::Assessment::Change& row : assessment.table()) {
+    EMISCAN_ASSIGN_OR_RETURN(report.table.emplace_back(), FromProto(row));
+  }
   for (const v1::Assessment::ProductionRow& row : assessment.production()) {
     EMISCAN_ASSIGN_OR_RETURN(report.production.emplace_back(), FromProto(row));
   }
@@ -97,7 +100,7 @@ absl::Status AddAssessment(const v1::Assessment& assessment, ScanReport& report)
         report.companions.emplace_back(),
         ReadJudged(assessment.reference(), assessment.current(), assessment.current_outcome()));
     report.companions.back().title = "Current probe";
-  } else if (assessment.has_reference()) {
+  } else if (assessment.has_reference() && report.table.empty()) {
     EMISCAN_ASSIGN_OR_RETURN(dsp::Spectrum spectrum, FromProto(assessment.reference()));
     report.reference = {assessment.rule() == v1::Assessment::RULE_COMPARISON ? "before" : "ambient",
                         std::move(spectrum),

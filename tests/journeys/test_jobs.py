@@ -124,6 +124,8 @@ def test_a_swept_analyser_and_the_laboratorys_table(sit_down):
     assert overlay.verdict == "PASS"
     assert [one.after_db - one.before_db for one in overlay.changes
             if one.detector == "qp"] == near([-2, -2, -2])
+    assert [one.detector for one in overlay.table] == ["qp", "cav"] * 3
+    assert [one.after_db - one.before_db for one in overlay.table] == near([-2] * 6)
     assert "lab.csv" in user.report(overlay.id)
 
 

@@ -45,6 +45,7 @@ std::string RemarksOn(const v1::Assessment::Change& change) {
   if (change.harmonic() > 0) remarks.push_back(absl::StrCat("harmonic ", change.harmonic()));
   if (change.before_hz() > 0)
     remarks.push_back("was at " + FormatMeasuredFrequency(change.before_hz()));
+  if (change.after_is_peak()) remarks.emplace_back("the scan has only its peak here");
   return absl::StrJoin(remarks, ", ");
 }
 
@@ -101,12 +102,16 @@ void PrintEmissions(const v1::Judgement& judgement, v1::LevelUnit unit, std::ost
 void PrintChanges(const v1::Assessment& assessment, std::ostream& out) {
   if (assessment.changes().empty()) return;
   std::vector<Row> rows = {{"frequency", "detector", "before", "after", "change", ""}};
-  for (const v1::Assessment::Change& change : assessment.changes()) {
+  const bool is_table = !assessment.table().empty();
+  for (const v1::Assessment::Change& change :
+       is_table ? assessment.table() : assessment.changes()) {
     rows.push_back({FormatMeasuredFrequency(change.frequency_hz()), ShortName(change.detector()),
                     Fixed(change.before_db(), 1), Fixed(change.after_db(), 1),
                     Fixed(change.after_db() - change.before_db(), 1), RemarksOn(change)});
   }
-  out << "\nBefore and after:\n" << AlignedTable(rows, "  ");
+  out << "\nBefore and after:" << (is_table ? " the table is before, and the scan is after." : "")
+      << "\n"
+      << AlignedTable(rows, "  ");
 }
 
 void PrintProduction(const v1::Assessment& assessment, std::ostream& out) {

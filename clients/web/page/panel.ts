@@ -63,7 +63,7 @@ function verdictLine({ measurement, limit }: { measurement: Measurement; limit?:
 }
 
 function referenceOf(assessment: Assessment | undefined): Overlay | undefined {
-  if (!assessment?.reference) return undefined;
+  if (!assessment?.reference || assessment.table.length > 0) return undefined;
   const names: Record<string, string> = { RULE_COMPARISON: "Before", RULE_PROBE_PAIR: "Current" };
   return { name: names[assessment.rule] ?? "Ambient", spectrum: assessment.reference };
 }
@@ -187,7 +187,7 @@ export class Panel {
     this.zeroSpan.say();
     if (isTabShown("zero-span-pane")) showTab("emission-pane");
     showEmissions(undefined, "", () => undefined);
-    showChanges([]);
+    showChanges(undefined);
     showClickConditions(undefined);
     showCaveats([]);
     byId<HTMLDetailsElement>("notes").open = false;
@@ -294,7 +294,7 @@ export class Panel {
     const { limit, assessment } = judgement ?? {};
     const held = asShown(read, judgement);
     const reference = this.before ?? referenceOf(assessment);
-    this.spectrum.show({ held, recent, limit, modes, reference });
+    this.spectrum.show({ held, recent, limit, modes, reference, table: assessment?.table });
     showEmissions(judgement, held.unit, (hz, isWatched) => {
       this.spectrum.markers.add(hz);
       if (isWatched) this.spectrum.onZeroSpan();
@@ -345,9 +345,7 @@ export class Panel {
     if (scan) {
       this.spectrogram.showStored(scan.spectrograms);
       this.showScan(scan.spectrum, caveats, scan.judgement, undefined, scan.modes);
-      const changes = scan.judgement?.assessment?.changes ?? [];
-      showChanges(changes);
-      if (changes.length > 0) showTab("change-pane");
+      showChanges(scan.judgement?.assessment);
     }
     if (clicks) {
       this.clicks.show(clicks.channels, clicks.unit, clicks.bins);

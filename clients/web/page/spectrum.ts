@@ -6,7 +6,8 @@ import type { Line, LineStyle } from "./chart";
 import { byId, element, setText } from "./dom";
 import { Markers } from "./markers";
 import type { Column, NamedTrace } from "./markers";
-import type { FrequencyRange, Judgement, Limit, Modes, Spectrum } from "./messages";
+import type { Assessment, FrequencyRange, Judgement, Limit, Modes, Spectrum } from "./messages";
+import { withTops } from "./peaks";
 import { detectorName, formatDb, formatFrequency, unitName } from "./quantities";
 import { isTabShown, showTab } from "./tabs";
 
@@ -14,6 +15,7 @@ const NOW_STYLE = { colour: "#9fd0f0", width: 1 };
 const REFERENCE_STYLE = { colour: "#9a9a9a", width: 1 };
 const COMMON_STYLE = { colour: "#b3261e", width: 1 };
 const DIFFERENTIAL_STYLE = { colour: "#9d3fd6", width: 1 };
+const TABLE_COLOURS = ["#000", "#d81b8c", "#7a4a21"];
 const OVERLAY_COLOURS = ["#cc79a7", "#6b21a8", "#a08c00"];
 export const MOST_OVERLAYS = OVERLAY_COLOURS.length;
 // A limit is smooth, so it can bear a dash.
@@ -37,6 +39,8 @@ export interface Readings {
   /** The ambient, or the run before. */
   reference?: Overlay;
   modes?: Modes;
+  /** A laboratory's readings. */
+  table?: Assessment.Change[];
 }
 
 type Curve = LineStyle & NamedTrace;
@@ -44,6 +48,22 @@ type Curve = LineStyle & NamedTrace;
 function firstCurve(name: string, spectrum: Spectrum | undefined, style: LineStyle): Curve[] {
   const levelDb = spectrum?.traces[0]?.levelDb;
   return levelDb ? [{ ...style, name, frequencyHz: spectrum.frequencyHz, levelDb }] : [];
+}
+
+/** A hole on each side of a reading keeps it from being joined to the next. */
+function tableDots(table: Assessment.Change[]): Curve[] {
+  return [...new Set(table.map(({ detector }) => detector))].map((detector, index) => {
+    const rows = table.filter((row) => row.detector === detector);
+    return {
+      name: `Table, ${detectorName(detector).toLowerCase()}`,
+      colour: TABLE_COLOURS[index % TABLE_COLOURS.length],
+      width: 1,
+      frequencyHz: rows
+        .map((row) => row.beforeHz || row.frequencyHz)
+        .flatMap((hz) => [hz - 1, hz, hz + 1]),
+      levelDb: rows.flatMap(({ beforeDb }) => [NaN, beforeDb, NaN]),
+    };
+  });
 }
 
 function limitLines(limit: Limit, axis: FrequencyAxis): Line[] {
@@ -88,13 +108,13 @@ function levelRange(_: uPlot, lowest: number | null, highest: number | null): [n
   return [bottom, top];
 }
 
-/** Without the readings that the service says a meter showed before it had settled. */
+/** Through the emissions' tops, and without what a meter showed before it had settled. */
 export function asShown(spectrum: Spectrum, judgement: Judgement | undefined): Spectrum {
   const traces = spectrum.traces.flatMap((trace) => {
     const shown = judgement?.shown.find(({ detector }) => detector === trace.detector);
     return !shown ? [trace] : Array.from(shown.levelDb).every(isNaN) ? [] : [shown];
   });
-  return { ...spectrum, traces };
+  return withTops({ ...spectrum, traces }, judgement?.emissions ?? []);
 }
 
 export class SpectrumView {
@@ -228,7 +248,7 @@ export class SpectrumView {
 
   /** In the order of drawing. */
   private curves(own: Curve[], unit: string): Curve[] {
-    const { recent, reference, modes } = this.readings ?? {};
+    const { recent, reference, modes, table = [] } = this.readings ?? {};
     const other = ({ name, spectrum }: Overlay, style: LineStyle): Curve[] => {
       const detector = detectorName(spectrum.traces[0]?.detector ?? "").toLowerCase();
       return spectrum.unit === unit ? firstCurve(`${name}, ${detector}`, spectrum, style) : [];
@@ -241,6 +261,7 @@ export class SpectrumView {
       ...own,
       ...mode("Differential mode", modes?.differential, DIFFERENTIAL_STYLE),
       ...mode("Common mode", modes?.common, COMMON_STYLE),
+      ...tableDots(table),
       ...this.overlays.flatMap((one, n) => other(one, { colour: OVERLAY_COLOURS[n], width: 1 })),
     ];
   }

@@ -3,7 +3,7 @@ import { byId, element, fill, fillText, setText } from "./dom";
 import type { Assessment, Emission, Judgement, Margin } from "./messages";
 import { detectorName, enumWords, formatChange, formatDb } from "./quantities";
 import { formatFrequency, unitName } from "./quantities";
-import { offerTab } from "./tabs";
+import { offerTab, showTab } from "./tabs";
 
 const STANDING_WORDS: Record<string, string> = {
   STANDING_OVER: " ▲ over",
@@ -72,8 +72,16 @@ export function showEmissions(
   });
 }
 
-export function showChanges(changes: Assessment.Change[]): void {
+/** The changes between two runs, or else the differences from a laboratory's table. */
+export function showChanges(assessment: Assessment | undefined): void {
+  const isTable = Boolean(assessment?.table.length);
+  const changes = (isTable ? assessment?.table : assessment?.changes) ?? [];
   offerTab("change-pane", changes.length > 0, "emission-pane");
+  if (changes.length > 0) showTab("change-pane");
+  setText(byId("change-tab"), isTable ? "Against the table" : "Before and after");
+  const sides = isTable ? ["Table", "Scan", "Difference, dB"] : ["Before", "After", "Change, dB"];
+  fillText(byId("change-headings"), "th", ["Frequency", "Detector", ...sides, "Remarks"]);
+  const wasAt = isTable ? "in the table at" : "was at";
   fill(byId("changes"), changes, () => element("tr"), (row, change) =>
     fillText(row, "td", [
       formatFrequency(change.frequencyHz),
@@ -83,7 +91,8 @@ export function showChanges(changes: Assessment.Change[]): void {
       formatChange(change.afterDb - change.beforeDb),
       [
         change.harmonic > 0 && `harmonic ${change.harmonic}`,
-        change.beforeHz > 0 && `was at ${formatFrequency(change.beforeHz)}`,
+        change.beforeHz > 0 && `${wasAt} ${formatFrequency(change.beforeHz)}`,
+        change.afterIsPeak && "the scan has only its peak here",
       ].filter(Boolean).join(", "),
     ]));
 }

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kPlotHeight = 340;
 
-struct Curve {
+struct BinCurve {
   const char* label;
   std::vector<float> level_db;
   LineStyle style;
@@ -20,7 +20,7 @@ struct Curve {
   bool is_limit = false;
 };
 
-Axis FrequencyAxis(const ClickBins& bins) {
+Axis BinAxis(const ClickBins& bins) {
   const dsp::FrequencyRange span = {bins.frequency_hz.front(),
                                     std::max(bins.frequency_hz.back(), bins.frequency_hz[0] + 1)};
   return {"Frequency", span.start_hz, span.stop_hz, IsWide(span),
@@ -51,23 +51,23 @@ void SpreadLowest(const Axis& axis, std::vector<PlotPoint>& points) {
 }
 
 std::string LevelPlot(const ClickReport& report, const char* title, const ClickBins& bins,
-                      const std::vector<Curve>& curves) {
+                      const std::vector<BinCurve>& curves) {
   constexpr double kDeepestUnderLimitDb = 70;
   const double floor_db = std::ranges::min(bins.limit_db) - kDeepestUnderLimitDb;
   double low_db = HUGE_VAL;
   double high_db = -HUGE_VAL;
-  for (const Curve& curve : curves) {
+  for (const BinCurve& curve : curves) {
     for (const float level_db : curve.level_db) {
       low_db = std::fmin(low_db, level_db);
       high_db = std::fmax(high_db, level_db);
     }
   }
-  const Axis axis = FrequencyAxis(bins);
+  const Axis axis = BinAxis(bins);
   SvgPlot plot(title, axis,
                LevelAxis(absl::StrCat("Level, ", dsp::UnitName(report.unit)),
                          std::max(low_db, floor_db), high_db),
                kPlotHeight);
-  for (const Curve& curve : curves) {
+  for (const BinCurve& curve : curves) {
     std::vector<PlotPoint> points(curve.level_db.size());
     for (size_t i = 0; i < points.size(); ++i)
       points[i] = {bins.frequency_hz[i], curve.level_db[i]};
@@ -89,7 +89,7 @@ std::string MapPlot(const ClickBins& bins, const std::vector<ClickMark>& marks) 
     end_s = std::max(end_s, mark.time_s);
   }
   // The axis has no room for a unit at each tick.
-  Axis frequency = FrequencyAxis(bins);
+  Axis frequency = BinAxis(bins);
   frequency.title = "Frequency, MHz";
   frequency.format = [](double frequency_hz) { return absl::StrCat(frequency_hz / 1e6); };
   SvgPlot plot("Clicks against time and frequency", {"Time, s", 0, std::max(end_s, 1e-3)},

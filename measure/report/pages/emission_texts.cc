@@ -10,6 +10,41 @@
 #include "measure/report/pages/report_texts.h"
 
 namespace emiscan::compliance {
+namespace {
+
+struct ComparisonWords {
+  const char* before;
+  const char* after;
+  const char* change;
+  const char* was_at;
+};
+
+std::string ComparisonHtml(const std::vector<Change>& changes, dsp::LevelUnit unit,
+                           const ComparisonWords& words) {
+  std::vector<std::vector<HtmlCell>> rows;
+  for (const Change& change : changes) {
+    std::vector<std::string> remarks;
+    if (change.harmonic > 0) remarks.push_back(absl::StrCat("harmonic ", change.harmonic));
+    if (change.before_hz > 0)
+      remarks.push_back(words.was_at + FormatMeasuredFrequency(change.before_hz));
+    if (change.after_is_peak) remarks.emplace_back("the scan has only its peak here");
+    rows.push_back({{FormatMeasuredFrequency(change.frequency_hz)},
+                    {dsp::LongName(change.detector)},
+                    {Decibels(change.before_db)},
+                    {Decibels(change.after_db)},
+                    {Signed(change.after_db - change.before_db)},
+                    {absl::StrJoin(remarks, ", ")}});
+  }
+  return HtmlTable({{"Frequency", true},
+                    {"Detector"},
+                    {absl::StrCat(words.before, ", ", dsp::UnitName(unit)), true},
+                    {absl::StrCat(words.after, ", ", dsp::UnitName(unit)), true},
+                    {absl::StrCat(words.change, ", dB"), true},
+                    {"Remarks"}},
+                   rows);
+}
+
+}  // namespace
 
 std::string Signed(double change_db) {
   return std::isnan(change_db) ? "–" : absl::StrFormat("%+.2f", change_db);
@@ -24,26 +59,11 @@ std::string CausesHtml(const EmissionList& list) {
 }
 
 std::string ChangesHtml(const std::vector<Change>& changes, dsp::LevelUnit unit) {
-  std::vector<std::vector<HtmlCell>> rows;
-  for (const Change& change : changes) {
-    std::vector<std::string> remarks;
-    if (change.harmonic > 0) remarks.push_back(absl::StrCat("harmonic ", change.harmonic));
-    if (change.before_hz > 0)
-      remarks.push_back("was at " + FormatMeasuredFrequency(change.before_hz));
-    rows.push_back({{FormatMeasuredFrequency(change.frequency_hz)},
-                    {dsp::LongName(change.detector)},
-                    {Decibels(change.before_db)},
-                    {Decibels(change.after_db)},
-                    {Signed(change.after_db - change.before_db)},
-                    {absl::StrJoin(remarks, ", ")}});
-  }
-  return HtmlTable({{"Frequency", true},
-                    {"Detector"},
-                    {absl::StrCat("Before, ", dsp::UnitName(unit)), true},
-                    {absl::StrCat("After, ", dsp::UnitName(unit)), true},
-                    {"Change, dB", true},
-                    {"Remarks"}},
-                   rows);
+  return ComparisonHtml(changes, unit, {"Before", "After", "Change", "was at "});
+}
+
+std::string TableReadingsHtml(const std::vector<Change>& table, dsp::LevelUnit unit) {
+  return ComparisonHtml(table, unit, {"Table", "Scan", "Difference", "in the table at "});
 }
 
 }  // namespace emiscan::compliance

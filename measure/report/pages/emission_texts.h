@@ -15,5 +15,7 @@ std::string Signed(double change_db);
 std::string CausesHtml(const EmissionList& list);
 
 std::string ChangesHtml(const std::vector<Change>& changes, dsp::LevelUnit unit);
+/// Of CompareWithTable().
+std::string TableReadingsHtml(const std::vector<Change>& table, dsp::LevelUnit unit);
 
 }  // namespace emiscan::compliance

@@ -91,6 +91,24 @@ struct Curve {
   bool is_limit = false;
 };
 
+std::vector<Curve> DotsOf(const std::vector<Change>& table) {
+  constexpr std::array kColours = {"#000", "#d81b8c", "#e69f00"};
+  std::vector<Curve> curves;
+  for (const dsp::Detector detector : dsp::kAllDetectors) {
+    Points points;
+    for (const Change& row : table) {
+      if (row.detector != detector) continue;
+      const double hz = row.before_hz > 0 ? row.before_hz : row.frequency_hz;
+      points.insert(points.end(), {{hz, row.before_db}, {hz, NAN}});
+    }
+    if (points.empty()) continue;
+    curves.push_back({absl::StrCat("table, ", dsp::LongName(detector)),
+                      std::move(points),
+                      {kColours[curves.size() % kColours.size()], 7}});
+  }
+  return curves;
+}
+
 std::vector<Curve> CurvesOf(const ScanReport& report, const Axis& x) {
   std::vector<Curve> curves;
   const dsp::Spectrum spectrum = WithoutUnsettledMeters(
@@ -119,6 +137,7 @@ std::vector<Curve> CurvesOf(const ScanReport& report, const Axis& x) {
                    TracePoints(other, detector, x),
                    {"#a3a3a3"}});
   }
+  std::ranges::move(DotsOf(report.table), std::back_inserter(curves));
   if (report.limit && report.limit->unit == spectrum.unit) {
     for (const dsp::Detector line : report.limit->Lines()) {
       curves.push_back({absl::StrCat(dsp::LongName(line), " limit"),

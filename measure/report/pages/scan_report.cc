@@ -161,7 +161,10 @@ std::string ScanReportHtml(const ScanReport& report) {
       HtmlSection("Warnings", Warnings(report)), HtmlSection("Product", HtmlFields(report.details)),
       ScanPlotSvg(report), HtmlSection("Highest emissions", Emissions(report)),
       HtmlSection("Common and differential mode", ModesPlotSvg(report)),
-      HtmlSection("Before and after", ChangesHtml(report.changes, report.spectrum.unit)),
+      report.table.empty()
+          ? HtmlSection("Before and after", ChangesHtml(report.changes, report.spectrum.unit))
+          : HtmlSection("Comparison with the table",
+                        TableReadingsHtml(report.table, report.spectrum.unit)),
       HtmlSection("Series production (80 %/80 % rule)", ProductionRun(report)));
   for (const ScanReport& companion : report.companions) {
     html += HtmlSection(companion.title, absl::StrCat(ScanPlotSvg(companion), Emissions(companion),

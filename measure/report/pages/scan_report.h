@@ -50,6 +50,8 @@ struct ScanReport {
   std::optional<double> uncertainty_db;
   /// The section on the filter that would mend a failure. It is not escaped.
   std::string filter_html;
+  /// The readings of a table such as a laboratory's. They are shown instead of `changes`.
+  std::vector<Change> table;
 };
 
 std::string ScanPlotSvg(const ScanReport& report);

@@ -127,7 +127,8 @@ void SvgPlot::AddLine(absl::string_view label, absl::Span<const PlotPoint> point
   if (steps.empty()) return;
   // Nothing but dots, as from a laboratory's list, would be lost at a line's width.
   LineStyle drawn = style;
-  if (steps.find('L') == std::string::npos) drawn.width = std::max(style.width, 5.0);
+  const bool is_dots = steps.find('L') == std::string::npos;
+  if (is_dots) drawn.width = std::max(style.width, 5.0);
   lines_ += Path(steps, drawn);
   if (label.empty()) return;
   const double width = 48 + kLetterWidth * static_cast<double>(label.size());
@@ -135,8 +136,8 @@ void SvgPlot::AddLine(absl::string_view label, absl::Span<const PlotPoint> point
     legend_cursor_ = {0, legend_cursor_.y + kLegendRow};
   }
   const PlotPoint at = {kLeft + legend_cursor_.x, height_ + 8 + legend_cursor_.y};
-  style.width = std::max(style.width, 2.0);
-  legend_ += Path(absl::StrFormat("M%.0f %.0fh24", at.x, at.y), style);
+  drawn.width = std::max(drawn.width, 2.0);
+  legend_ += Path(absl::StrFormat("M%.0f %.0f%s", at.x, at.y, is_dots ? "m18 0h0" : "h24"), drawn);
   absl::StrAppendFormat(&legend_, "<text x=\"%.0f\" y=\"%.0f\">%s</text>\n", at.x + 30, at.y + 4,
                         EscapeMarkup(label));
   legend_cursor_.x += width;

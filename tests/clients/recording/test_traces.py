@@ -148,7 +148,7 @@ def test_what_was_not_swept_does_not_pass(tmp_path: Path, text: str) -> None:
 @pytest.mark.parametrize("text, flags, words", [
     (PLAIN, "", "--trace"),
     (PLAIN, "--rate 1e8 --periodic", "--trace"),
-    (PLAIN, "--trace pk,9kHz", "--table-unit"),
+    (PLAIN, "--trace pk,9kHz", "--trace-units"),
     (PLAIN, "--trace loud,9kHz", "as in pk,9kHz"),
     (f"{PEAK}\n{PLAIN}", "--trace 9kHz --rate 1e8", "leave out --rate"),
     (f"Frequency (Hz),Peak (dBm/Hz)\n{PLAIN}", "--trace 9kHz", "dbm/hz"),
@@ -197,6 +197,25 @@ def test_compare_takes_a_traces_file(tmp_path: Path, text: str, row: str) -> Non
     ours = id_of(scan(sine(tmp_path, 60), "--periodic --start 150kHz"))
     done = run("compare", write(tmp_path / "lab.csv", text), ours, "--trace", "9kHz")
     assert re.search(row + r" +57\.0 +(59\.[6-9]|60\.0)", done.out), done.said
+
+
+def test_every_reading_of_a_laboratorys_table_is_compared(tmp_path: Path) -> None:
+    table = write(tmp_path / "lab.csv", "Frequency (MHz),QP (dBuV),AV (dBuV)\n1.07,57,50\n")
+    ours = id_of(scan(sine(tmp_path, 60), "--periodic --start 150kHz --detectors pk,qp"))
+    done = run("compare", table, ours, "--trace", "9kHz", "--report", str(tmp_path / "r.html"))
+    assert re.search(r"1\.07 MHz +qp +57\.0 +60\.0 +3\.0 *\n", done.out), done.said
+    assert re.search(r"1\.07 MHz +cav +50\.0 +60\.0 +10\.0 +the scan has only its peak", done.out)
+    report = (tmp_path / "r.html").read_text()
+    assert "table, quasi-peak" in report and "Difference, dB" in report and "Before" not in report
+
+
+@pytest.mark.parametrize("width, is_told", [("10kHz", True), ("9kHz", False)])
+def test_a_failure_says_how_it_took_a_round_bandwidth(tmp_path: Path, width, is_told) -> None:
+    trace = write(tmp_path / "a.csv", rows("{hz},{dbuv:.2f}", 58))
+    done = run("scan", trace, "--trace", f"qp,{width}", "--trace-units", "Hz,dBuV", "--limit",
+               "cispr32-b-mains")
+    assert done.out.startswith("FAIL") or "\nFAIL" in done.out
+    assert ("14.1 kHz wide" in " ".join(done.said.split())) == is_told, done.said
 
 
 def test_traces_are_the_steps_of_a_plan(tmp_path: Path) -> None:

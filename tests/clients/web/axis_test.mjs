@@ -4,7 +4,7 @@ import test from "node:test";
 import { assertNear, loadModule } from "./support.mjs";
 
 const { FrequencyAxis, limitAt, thinByMaximum } = await loadModule("axis.ts");
-const { peaksOf } = await loadModule("peaks.ts");
+const { peaksOf, withTops } = await loadModule("peaks.ts");
 const { formatFrequency, parseQuantity, writeQuantity } = await loadModule("quantities.ts");
 
 test("thinning keeps a lone emission among 30,000 bins, at its height and in its column", () => {
@@ -63,4 +63,14 @@ test("a quantity that the form shows is read back as it was", () => {
 test("a peak stands 3 dB over its valleys; ripple on its flank is none", () => {
   assert.deepEqual(peaksOf([9, 0, 10, 8, 20, 18, 19, 0, 2, 0, NaN, 5, 6]), [0, 4, 12]);
   assert.deepEqual(peaksOf([]), []);
+});
+
+test("the bin beside an emission moves to its top, but never to another reading's level", () => {
+  // A sine of 50 dBµV at 1001 kHz, through a Gaussian filter of 9 kHz.
+  const frequencyHz = [997_750, 1_000_000, 1_002_250];
+  const levelDb = frequencyHz.map((hz) => 50 - 6.0206 * ((hz - 1_001_000) / 4500) ** 2);
+  const lifted = (topDb) => withTops({ frequencyHz, traces: [{ detector: "pk", levelDb }] },
+    [{ frequencyHz: 1_001_000, levels: [{ detector: "pk", levelDb: topDb }] }]);
+  assert.deepEqual([lifted(50).frequencyHz[1], lifted(50).traces[0].levelDb[1]], [1_001_000, 50]);
+  assert.deepEqual([...lifted(53).frequencyHz], frequencyHz);
 });

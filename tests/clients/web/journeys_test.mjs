@@ -162,7 +162,8 @@ async function layLaboratoryOver(page, table, row, changeDb, toleranceDb) {
   assert.equal(await page.locator("dialog [name=kind]").inputValue(), "laboratory");
   assert.equal(await answer(page), true);
   await see(page, "#change-pane", row);
-  assertNear(number(await cell(page, "change", row, "Change")), changeDb, toleranceDb);
+  assertNear(number(await cell(page, "change", row, "Difference")), changeDb, toleranceDb);
+  await see(page, "#legend", "Table, quasi-peak");
   await see(page, "#headline", "PASS");
 }
 

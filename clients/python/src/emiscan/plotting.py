@@ -55,9 +55,14 @@ def plot_scan(scan: Scan, axes: Any, detectors: Sequence[str] | None) -> Any:
         for name in [name for name in detectors if name in mode_db][:1]:
             draw(name, mode_db[name], f", {mode} mode", linewidth=0.8, color=colour)
     for one in scan.observations:
-        if one.role in ("before", "ambient") and "pk" in one.level_db:
+        if one.role in ("before", "ambient") and "pk" in one.level_db and not scan.table:
             label = f"{one.role}, peak"
             axes.plot(one.frequency_hz, one.level_db["pk"], ":", label=label, linewidth=0.8)
+    for name in dict.fromkeys(row.detector for row in scan.table):
+        title, colour = _STYLES.get(name, (name, "black"))
+        dots = [(row.before_hz or row.frequency_hz, row.before_db)
+                for row in scan.table if row.detector == name]
+        axes.plot(*zip(*dots), "o", label=f"table, {title}", color=colour, markeredgecolor="black")
     for name, limit_db in scan.limit_db.items():
         draw(name, limit_db, " limit", linewidth=2, linestyle="--")
 

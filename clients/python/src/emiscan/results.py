@@ -112,6 +112,8 @@ class Change:
     """Where it was, if it has moved."""
     harmonic: int = 0
     """Its order in a family that both scans have."""
+    after_is_peak: bool = False
+    """The later scan lacks the detector there, so after_db is its peak."""
 
 
 @dataclass(frozen=True)
@@ -169,6 +171,11 @@ def _observation(message: scan_pb2.Observation) -> Observation:
         level_db=levels_of(message.spectrum.traces),
         caveats=[caveat.message for caveat in message.caveats],
     )
+
+
+def _change(one: compliance_pb2.Assessment.Change) -> Change:
+    return Change(one.frequency_hz, detector_name(one.detector), one.before_db, one.after_db,
+                  one.before_hz, one.harmonic, one.after_is_peak)
 
 
 def _emission(message: compliance_pb2.Emission) -> Emission:
@@ -258,12 +265,10 @@ class Scan(Result):
         """What the verdict was made from, unless that is this one scan alone."""
         self.instrument = result.scan.instrument if result.scan.HasField("instrument") else None
         """An oscilloscope's or an analyser's model, serial_number, firmware and settings."""
-        self.changes = [
-            Change(one.frequency_hz, detector_name(one.detector), one.before_db, one.after_db,
-                   one.before_hz, one.harmonic)
-            for one in judgement.assessment.changes
-        ]
+        self.changes = [_change(one) for one in judgement.assessment.changes]
         """Of a comparison."""
+        self.table = [_change(one) for one in judgement.assessment.table]
+        """Of a comparison with a laboratory's table, whose every reading is a before_db."""
 
     def level_at(self, frequency_hz: float, detector: str = "pk") -> float:
         """The reading of the nearest bin; NaN outside what was scanned."""
