@@ -17,6 +17,7 @@ set(EMISCAN_SANITIZERS "" CACHE STRING "Value for -fsanitize=, such as address,u
 include(cmake/toolchain.cmake)
 include(cmake/profiles.cmake)
 include(cmake/targets.cmake)
+include(cmake/unity.cmake)
 include(cmake/python_tests.cmake)
 
 find_package(PkgConfig REQUIRED)
@@ -37,6 +38,10 @@ add_subdirectory(recordings)
 add_subdirectory(measure)
 add_subdirectory(server)
 add_subdirectory(clients)
+# Highway's kernels include themselves, and the radios' modules are made of single objects.
+emiscan_join_folders(emiscan_text emiscan_sdr_files emiscan_sdr_bench emiscan_compliance
+  emiscan_tables emiscan_click_rules emiscan_filter_design emiscan_settings emiscan_recordings
+  emiscan_report emiscan_measure emiscan_server emiscan_cli emiscan_web emiscan)
 include(cmake/install.cmake)
 
 if(EMISCAN_BUILD_TESTS)

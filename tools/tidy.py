@@ -105,20 +105,29 @@ def count_failures(unit: list[Source]) -> int:
     return int(run.returncode != 0)
 
 
+def compiled_files() -> dict[Path, dict[str, str]]:
+    """Each with its command. The files of a unity build's unit share that of the unit."""
+    files = {}
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        path = Path(entry["file"])
+        if path.parent == BUILD / "unity":
+            for name in re.findall(r'#include "(.+)"', path.read_text()):
+                files[ROOT / name] = entry | {"file": str(ROOT / name)}
+        elif not path.is_relative_to(BUILD):
+            files[path] = entry
+    return files
+
+
 def main() -> int:
     CACHE.mkdir(parents=True, exist_ok=True)
     settings = (ROOT / ".clang-tidy").read_bytes()
     settings += subprocess.check_output(["clang-tidy", "--version"]).splitlines()[0]
     wanted = [Path(name).resolve() for name in sys.argv[1:]] or [ROOT]
-    entries = {
-        entry["file"]: entry
-        for entry in json.loads((BUILD / "compile_commands.json").read_text())
-        if not Path(entry["file"]).is_relative_to(BUILD)
-        and any(Path(entry["file"]).is_relative_to(path) for path in wanted)
-    }
+    entries = [entry for file, entry in compiled_files().items()
+               if any(file.is_relative_to(path) for path in wanted)]
     with ThreadPoolExecutor(int(os.environ.get("JOBS", os.cpu_count() or 1))) as pool:
         folders = defaultdict(list)
-        for source in pool.map(lambda entry: describe(entry, settings), entries.values()):
+        for source in pool.map(lambda entry: describe(entry, settings), entries):
             if not source.stamp.exists():
                 parts = source.path.relative_to(ROOT).parts
                 # The loader defines public names that the radios' back ends define too.

@@ -29,7 +29,8 @@ const Margin& Nearest(const std::vector<Margin>& margins, double frequency_hz) {
 
 // A top is the same emission if each is the other's nearest: at one frequency, as two crystals
 // would have it, or else in the ratio of the units' clocks.
-const Margin& Counterpart(const Margin& top, const UnitReadings& own, const UnitReadings& other) {
+const Margin& MarginInOtherUnit(const Margin& top, const UnitReadings& own,
+                                const UnitReadings& other) {
   const double hz = top.frequency_hz;
   if (other.tops.empty()) return Nearest(other.margins, hz);
   const double clocks = other.clock_hz / own.clock_hz;
@@ -76,7 +77,7 @@ std::vector<MatchedEmission> MatchEmissions(absl::Span<const UnitReadings> units
         continue;
       MatchedEmission emission = {{hz, hz}, {}, {}};
       for (const UnitReadings& other : units) {
-        const Margin& same = &other == &own ? top : Counterpart(top, own, other);
+        const Margin& same = &other == &own ? top : MarginInOtherUnit(top, own, other);
         taken.insert(&same);
         emission.range = {std::min(emission.range.start_hz, same.frequency_hz),
                           std::max(emission.range.stop_hz, same.frequency_hz)};

@@ -18,7 +18,7 @@
 namespace emiscan::sdr::bench {
 namespace {
 
-constexpr size_t kPieceBytes = size_t{256} << 10;
+constexpr size_t kTransferBytes = size_t{256} << 10;
 // The kernel takes no shorter limit.
 constexpr int kShortestTimeoutMs = 100;
 constexpr uint8_t kEndOfMessage = 1;
@@ -49,8 +49,8 @@ class Usbtmc : public Transport {
   absl::StatusOr<bool> Read(std::string& bytes, const Patience& patience) override {
     if (patience.limit_s() == 0) return patience.Expired();
     const auto receive = [](int device, Transfer& transfer) {
-      transfer.bytes.resize(kPieceBytes);
-      const ssize_t count = read(device, transfer.bytes.data(), kPieceBytes);
+      transfer.bytes.resize(kTransferBytes);
+      const ssize_t count = read(device, transfer.bytes.data(), kTransferBytes);
       if (count < 0) return false;
       transfer.bytes.resize(count);
       uint8_t attributes = 0;

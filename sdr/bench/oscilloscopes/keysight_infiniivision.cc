@@ -12,7 +12,7 @@ namespace emiscan::sdr::bench {
 namespace {
 
 // From the 2000 series on, the middle digits count hundreds of megahertz.
-Oscilloscope::Model ModelOf(const Identity& identity) {
+Oscilloscope::Model InfiniiVisionModel(const Identity& identity) {
   Oscilloscope::Model model = ModelByNumber(identity.model, 5e-3);
   const std::string number = ModelNumber(identity.model);
   model.bandwidth_hz = absl::StartsWith(identity.model, "EDU") ? 50e6 : 70e6;
@@ -25,7 +25,7 @@ Oscilloscope::Model ModelOf(const Identity& identity) {
 class KeysightInfiniiVision : public ScpiOscilloscope {
  public:
   KeysightInfiniiVision(Link& link, const Identity& identity)
-      : ScpiOscilloscope(link, ModelOf(identity),
+      : ScpiOscilloscope(link, InfiniiVisionModel(identity),
                          {.display = ":CHAN$0:DISP",
                           .scale = ":CHAN$0:SCAL",
                           .trigger_level = ":TRIG:EDGE:LEV",

@@ -8,7 +8,7 @@ namespace emiscan::sdr::bench {
 namespace {
 
 // More bandwidth is an option, which its name does not show.
-Oscilloscope::Model ModelOf(const Identity& identity) {
+Oscilloscope::Model Rtb2000Model(const Identity& identity) {
   Oscilloscope::Model model = ModelByNumber(identity.model, 2e-3);
   model.bandwidth_hz = 70e6;
   return model;
@@ -17,7 +17,7 @@ Oscilloscope::Model ModelOf(const Identity& identity) {
 class RohdeSchwarzRtb2000 : public ScpiOscilloscope {
  public:
   RohdeSchwarzRtb2000(Link& link, const Identity& identity)
-      : ScpiOscilloscope(link, ModelOf(identity),
+      : ScpiOscilloscope(link, Rtb2000Model(identity),
                          {.display = "CHAN$0:STAT",
                           .scale = "CHAN$0:SCAL",
                           .trigger_level = "TRIG:A:LEV$0",

@@ -13,7 +13,7 @@ namespace {
 
 char SeriesOf(const Identity& identity) { return ModelNumber(identity.model).c_str()[0]; }
 
-Oscilloscope::Model ModelOf(const Identity& identity) {
+Oscilloscope::Model SiglentHdModel(const Identity& identity) {
   Oscilloscope::Model model = ModelByNumber(identity.model, 2e-3);
   model.has_50_ohms = SeriesOf(identity) >= '2' && SeriesOf(identity) <= '7';
   return model;
@@ -30,7 +30,7 @@ bool GivesLengthInWords(const Identity& identity) {
 class SiglentHd : public ScpiOscilloscope {
  public:
   SiglentHd(Link& link, const Identity& identity)
-      : ScpiOscilloscope(link, ModelOf(identity),
+      : ScpiOscilloscope(link, SiglentHdModel(identity),
                          {.display = ":CHAN$0:SWIT",
                           .scale = ":CHAN$0:SCAL",
                           .trigger_level = ":TRIG:EDGE:LEV",

@@ -22,7 +22,7 @@ namespace {
 constexpr size_t kLongestNpyHeader = 65536;
 constexpr uint64_t kMostNpyChannels = 8;
 
-struct Element {
+struct ElementType {
   absl::string_view name;
   Datatype::Kind kind;
   /// Of both parts, if it is complex.
@@ -33,22 +33,22 @@ struct Element {
 
 using enum Datatype::Kind;
 
-constexpr std::array<Element, 13> kElements = {{{"i1", kSigned, 1},
-                                                {"u1", kUnsigned, 1},
-                                                {"i2", kSigned, 2},
-                                                {"u2", kUnsigned, 2},
-                                                {"i4", kSigned, 4},
-                                                {"u4", kUnsigned, 4},
-                                                {"i8", kSigned, 8},
-                                                {"u8", kUnsigned, 8},
-                                                {"f2", kFloat, 2},
-                                                {"f4", kFloat, 4},
-                                                {"f8", kFloat, 8},
-                                                {"c8", kFloat, 8},
-                                                {"c16", kFloat, 16}}};
+constexpr std::array<ElementType, 13> kElements = {{{"i1", kSigned, 1},
+                                                    {"u1", kUnsigned, 1},
+                                                    {"i2", kSigned, 2},
+                                                    {"u2", kUnsigned, 2},
+                                                    {"i4", kSigned, 4},
+                                                    {"u4", kUnsigned, 4},
+                                                    {"i8", kSigned, 8},
+                                                    {"u8", kUnsigned, 8},
+                                                    {"f2", kFloat, 2},
+                                                    {"f4", kFloat, 4},
+                                                    {"f8", kFloat, 8},
+                                                    {"c8", kFloat, 8},
+                                                    {"c16", kFloat, 16}}};
 
 struct Array {
-  Element element = {};
+  ElementType element = {};
   bool is_big_endian = false;
   bool by_column = false;
   uint64_t rows = 1;
@@ -83,8 +83,8 @@ absl::StatusOr<Array> ReadNpyHeader(const std::string& name, PeekableStream& byt
   absl::string_view type = After(header, "descr");
   type = type.size() < 2 ? "" : type.substr(1, type.find(type.front(), 1) - 1);
   array.is_big_endian = absl::StartsWith(type, ">");
-  const auto* const element =
-      std::ranges::find(kElements, type.substr(std::min<size_t>(1, type.size())), &Element::name);
+  const auto* const element = std::ranges::find(
+      kElements, type.substr(std::min<size_t>(1, type.size())), &ElementType::name);
   if (element == kElements.end()) {
     return refuse(
         "does not hold plain integers, floats or complex numbers; save it with astype('float32')");

@@ -9,7 +9,7 @@
 namespace emiscan::sdr {
 namespace {
 
-constexpr size_t kHeaderBytes = 32;
+constexpr size_t kSdriqHeaderBytes = 32;
 constexpr size_t kChecksumAt = 28;
 
 // The usual CRC-32.
@@ -19,7 +19,7 @@ bool HasItsChecksum(absl::string_view header) {
     crc ^= static_cast<uint8_t>(byte);
     for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xedb88320 : 0);
   }
-  return header.size() >= kHeaderBytes && ~crc == LoadAt<uint32_t>(header, kChecksumAt);
+  return header.size() >= kSdriqHeaderBytes && ~crc == LoadAt<uint32_t>(header, kChecksumAt);
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ absl::StatusOr<std::unique_ptr<Source>> OpenSdriq(const std::string& name,
                                                   std::unique_ptr<ByteStream> bytes,
                                                   const RecordingOptions& options) {
   auto stream = std::make_unique<PeekableStream>(std::move(bytes));
-  EMISCAN_ASSIGN_OR_RETURN(const absl::string_view header, stream->Peek(2 * kHeaderBytes));
+  EMISCAN_ASSIGN_OR_RETURN(const absl::string_view header, stream->Peek(2 * kSdriqHeaderBytes));
   const auto bits = LoadAt<uint32_t>(header, 20);
   if (!HasItsChecksum(header) || (bits != 16 && bits != 24)) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -47,7 +47,7 @@ absl::StatusOr<std::unique_ptr<Source>> OpenSdriq(const std::string& name,
   layout.captures[0].tuning.center_hz = static_cast<double>(LoadAt<uint64_t>(header, 4));
   // Until August 2020 SDRangel wrote it twice.
   layout.captures[0].header_bytes =
-      HasItsChecksum(header.substr(kHeaderBytes)) ? 2 * kHeaderBytes : kHeaderBytes;
+      HasItsChecksum(header.substr(kSdriqHeaderBytes)) ? 2 * kSdriqHeaderBytes : kSdriqHeaderBytes;
   layout.datatype = {true, Datatype::Kind::kSigned, bits == 16 ? size_t{2} : size_t{4}};
   if (bits == 24) {
     // They stand at the bottom of 32 bits.

@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t kShortestHeader = 128;
 constexpr size_t kSegmentedHeader = 140;
-constexpr size_t kMostChannels = 64;
+constexpr size_t kMostKeysightChannels = 64;
 
 enum WaveformType : uint32_t { kPeakDetect = 2, kAverage = 3, kLogic = 6 };
 enum BufferType : uint16_t { kNormal = 1, kMaximum = 2, kMinimum = 3 };
@@ -139,7 +139,8 @@ absl::StatusOr<ScopeRecord> ReadKeysightBin(absl::string_view bytes) {
       AddSegment(std::move(entry.channel), record.channels[same->second.first]);
       continue;
     }
-    if (record.channels.size() == kMostChannels) return ScopeFileDamaged("number of channels");
+    if (record.channels.size() == kMostKeysightChannels)
+      return ScopeFileDamaged("number of channels");
     latest[entry.channel.label] = {record.channels.size(), entry.segment};
     record.channels.push_back(std::move(entry.channel));
   }

@@ -17,7 +17,7 @@ constexpr size_t kFileHeaderBytes = 24;
 constexpr size_t kBlockHeaderBytes = 12;
 constexpr size_t kMostBlocks = 1000;
 constexpr size_t kDataHeaderBytes = 40;
-constexpr size_t kMostChannels = 4;
+constexpr size_t kMostRigolChannels = 4;
 constexpr double kCodesPerDivision = 7500;
 constexpr double kDho800TickS = 0.8e-9;
 
@@ -34,7 +34,7 @@ absl::StatusOr<std::string> Inflated(absl::string_view stored, size_t size) {
   return plain;
 }
 
-ScopeChannel ChannelOf(size_t number, const Fields& settings, bool is_dho800) {
+ScopeChannel RigolChannel(size_t number, const Fields& settings, bool is_dho800) {
   const double per_division =
       static_cast<double>(settings.At<int64_t>(1)) * (is_dho800 ? 1e-9 : 1e-8);
   ScopeChannel channel;
@@ -64,7 +64,7 @@ absl::StatusOr<size_t> FindDataHeader(absl::string_view bytes, size_t blocks_end
     const uint64_t points = file.At<uint32_t>(at + 24);
     const auto codes = file.At<uint64_t>(at);
     if (points > 0 && points == file.At<uint32_t>(at + 28) && codes >= points &&
-        codes / points <= kMostChannels)
+        codes / points <= kMostRigolChannels)
       return at;
   }
   return ScopeFileDamaged("number of points");
@@ -89,26 +89,26 @@ absl::StatusOr<ScopeRecord> ReadRigolDhoWfm(absl::string_view bytes) {
     const auto type = file.At<uint16_t>(at + 2);
     EMISCAN_ASSIGN_OR_RETURN(const absl::string_view block,
                              file.Part(at + kBlockHeaderBytes, file.At<uint16_t>(at + 8)));
-    if (number >= 1 && number <= kMostChannels &&
+    if (number >= 1 && number <= kMostRigolChannels &&
         (type == kDho800Channel || type == kDho1000Channel)) {
       EMISCAN_ASSIGN_OR_RETURN(
           const std::string settings,
           Inflated(block.substr(0, file.At<uint16_t>(at + 6)), file.At<uint16_t>(at + 4)));
       if (Fields(settings).At<uint8_t>(0) != 0)
-        channels[number] = ChannelOf(number, Fields(settings), type == kDho800Channel);
+        channels[number] = RigolChannel(number, Fields(settings), type == kDho800Channel);
     }
     at += kBlockHeaderBytes + block.size();
   }
   EMISCAN_ASSIGN_OR_RETURN(at, FindDataHeader(bytes, at));
   const uint64_t points = file.At<uint32_t>(at + 24);
   const uint64_t slots = file.At<uint64_t>(at) / points;
-  if (channels.empty() || (slots != channels.size() && slots != kMostChannels))
+  if (channels.empty() || (slots != channels.size() && slots != kMostRigolChannels))
     return ScopeVersionUnknown("a Rigol wfm whose channels are laid out in an unknown way");
   EMISCAN_ASSIGN_OR_RETURN(const absl::string_view codes,
                            file.Part(at + kDataHeaderBytes, 2 * slots * points));
   ScopeRecord record = {"Rigol wfm", {}};
   for (auto& [number, channel] : channels) {
-    const size_t slot = slots == kMostChannels ? number - 1 : record.channels.size();
+    const size_t slot = slots == kMostRigolChannels ? number - 1 : record.channels.size();
     channel.segments = {codes.substr(2 * slot)};
     channel.stride_bytes = 2 * slots;
     channel.interval_s = kDho800TickS * file.At<uint32_t>(at + 16);

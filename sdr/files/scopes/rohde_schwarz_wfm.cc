@@ -14,7 +14,7 @@ namespace emiscan::sdr {
 namespace {
 
 constexpr size_t kSamplesAt = 8;
-constexpr int kMostChannels = 8;
+constexpr int kMostRohdeChannels = 8;
 
 // Each setting is an element such as <Prop Name="RecordLength" Value="4000"/>. With several
 // channels, a twin called MultiChannel… has the attributes I_0, I_1 and so on.
@@ -60,7 +60,7 @@ class Settings {
   std::optional<int> slot_;
 };
 
-ScopeChannel ChannelOf(const Settings& settings, const NumberFormat& format) {
+ScopeChannel RohdeChannel(const Settings& settings, const NumberFormat& format) {
   ScopeChannel channel;
   channel.format = format;
   channel.label = settings.Text("Source", "eRS_SIGNAL_SOURCE_");
@@ -123,11 +123,11 @@ absl::StatusOr<ScopeRecord> ReadRohdeSchwarzWfm(absl::string_view xml, absl::str
 
   ScopeRecord record = {"R&S Wfm.bin", {}};
   const bool has_several = settings.Text("MultiChannelExport") == "eRS_ONOFF_ON";
-  for (int slot = 0; slot < (has_several ? kMostChannels : 1); ++slot) {
+  for (int slot = 0; slot < (has_several ? kMostRohdeChannels : 1); ++slot) {
     const Settings own = has_several ? settings.OfChannel(slot) : settings;
     if (has_several && own.Text("ExportState") != "eRS_ONOFF_ON") continue;
     EMISCAN_RETURN_IF_ERROR(CheckKind(own));
-    record.channels.push_back(ChannelOf(own, format));
+    record.channels.push_back(RohdeChannel(own, format));
   }
   const size_t time_bytes = coding == "XYDOUBLEFLOAT" ? 8 : 0;
   const size_t row_bytes = time_bytes + record.channels.size() * format.bytes;

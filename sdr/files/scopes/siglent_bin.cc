@@ -77,8 +77,8 @@ std::string UnitAt(const Fields& file, const Layout& layout, size_t at) {
   return word(1) == 1 ? "V" : "A";
 }
 
-ScopeChannel ChannelOf(const Fields& file, const Layout& layout, const Bank& bank, size_t index,
-                       const NumberFormat& format) {
+ScopeChannel SiglentChannel(const Fields& file, const Layout& layout, const Bank& bank,
+                            size_t index, const NumberFormat& format) {
   const size_t per_division_at = bank.per_division + index * layout.quantity_bytes;
   const double per_division = Quantity(file, per_division_at);
   const double probe = bank.probe == 0 ? 1 : file.At<double>(bank.probe + 8 * index);
@@ -130,7 +130,7 @@ absl::StatusOr<ScopeRecord> ReadSiglentBin(absl::string_view bytes) {
     const size_t index = number % kBankChannels;
     if (file.At<uint32_t>(bank.on + 4 * index) != 1) continue;
     ScopeChannel& channel =
-        record.channels.emplace_back(ChannelOf(file, *layout, bank, index, format));
+        record.channels.emplace_back(SiglentChannel(file, *layout, bank, index, format));
     channel.label = absl::StrCat(number + 1);
     EMISCAN_ASSIGN_OR_RETURN(channel.segments.emplace_back(), file.Part(at, channel_bytes));
     at += channel_bytes;
@@ -138,7 +138,7 @@ absl::StatusOr<ScopeRecord> ReadSiglentBin(absl::string_view bytes) {
   for (size_t index = 0; is_version4 && index < kBankChannels; ++index) {
     if (file.At<uint32_t>(kMathBank.on + 4 * index) != 1) continue;
     ScopeChannel& trace =
-        record.channels.emplace_back(ChannelOf(file, *layout, kMathBank, index, format));
+        record.channels.emplace_back(SiglentChannel(file, *layout, kMathBank, index, format));
     trace.label = absl::StrCat("F", index + 1);
     trace.interval_s = file.At<double>(kMathIntervalAt + 8 * index);
     // An FFT's step is in hertz.

@@ -58,7 +58,7 @@ absl::StatusOr<absl::string_view> TakeBlock(absl::string_view& rest) {
   return data;
 }
 
-absl::StatusOr<ScopeChannel> ChannelOf(const Preamble& preamble, absl::string_view data) {
+absl::StatusOr<ScopeChannel> IsfChannel(const Preamble& preamble, absl::string_view data) {
   using enum Datatype::Kind;
   const std::string coding = preamble.Text("BN_F");
   const double width = preamble.Number("BYT_N");
@@ -107,7 +107,7 @@ absl::StatusOr<ScopeRecord> ReadTektronixIsf(absl::string_view bytes) {
     const Preamble preamble(bytes.substr(0, curve));
     bytes.remove_prefix(std::min(bytes.find_first_not_of(":CURVE ", curve), bytes.size()));
     EMISCAN_ASSIGN_OR_RETURN(const absl::string_view data, TakeBlock(bytes));
-    EMISCAN_ASSIGN_OR_RETURN(ScopeChannel channel, ChannelOf(preamble, data));
+    EMISCAN_ASSIGN_OR_RETURN(ScopeChannel channel, IsfChannel(preamble, data));
     // Some models follow the samples with the envelope that their screen shows behind them.
     if (preamble.Text("COMP") != "COMPOSITE_ENV" || record.channels.empty())
       record.channels.push_back(std::move(channel));

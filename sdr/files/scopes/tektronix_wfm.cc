@@ -18,21 +18,21 @@ struct Version {
   size_t horizontal;
   size_t time_base;
   size_t curve;
-  /// How many of kFormats it has.
+  /// How many of kNumberFormats it has.
   size_t formats;
 };
 
 constexpr std::array<Version, 3> kVersions = {{{":WFM#001", 166, 478, 742, 790, 6},
                                                {":WFM#002", 168, 480, 744, 792, 6},
                                                {":WFM#003", 168, 488, 760, 808, 8}}};
-constexpr std::array<NumberFormat, 8> kFormats = {{{kSigned, 2},
-                                                   {kSigned, 4},
-                                                   {kUnsigned, 4},
-                                                   {kUnsigned, 8},
-                                                   {kFloat, 4},
-                                                   {kFloat, 8},
-                                                   {kUnsigned, 1},
-                                                   {kSigned, 1}}};
+constexpr std::array<NumberFormat, 8> kNumberFormats = {{{kSigned, 2},
+                                                         {kSigned, 4},
+                                                         {kUnsigned, 4},
+                                                         {kUnsigned, 8},
+                                                         {kFloat, 4},
+                                                         {kFloat, 8},
+                                                         {kUnsigned, 1},
+                                                         {kSigned, 1}}};
 constexpr uint32_t kVectorData = 2;
 constexpr uint32_t kMinMaxStorage = 1;
 constexpr uint32_t kEquivalentTimeSweep = 2;
@@ -84,12 +84,12 @@ absl::StatusOr<ScopeRecord> ReadTektronixWfm(absl::string_view bytes) {
         "it holds logic levels or a picture of the screen; save an analogue channel");
   }
   const auto format = file.At<uint32_t>(version->vertical + 72);
-  if (format >= version->formats || kFormats[format].bytes != file.At<uint8_t>(15))
+  if (format >= version->formats || kNumberFormats[format].bytes != file.At<uint8_t>(15))
     return ScopeFileDamaged("format of its numbers");
 
   ScopeChannel channel;
   channel.label = file.Text(40, 32);
-  channel.format = kFormats[format];
+  channel.format = kNumberFormats[format];
   channel.format.is_big_endian = is_big_endian;
   if (channel.format.is_integer()) channel.rails = RailsOf(channel.format);
   channel.scale = file.At<double>(version->vertical);

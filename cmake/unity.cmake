@@ -1,0 +1,38 @@
+# Compiles the files of each folder as one unit, which shortens a first build: most of a file's time
+# goes on the templates that its neighbours instantiate too. CMake's own UNITY_BUILD writes absolute
+# paths, with which a second checkout would miss ccache.
+option(EMISCAN_UNITY_BUILD "Compile each folder as one unit" ON)
+
+# emiscan_join_folders(TARGET...). A file with flags of its own stays apart.
+function(emiscan_join_folders)
+  if(NOT EMISCAN_UNITY_BUILD)
+    return()
+  endif()
+  foreach(target ${ARGN})
+    get_target_property(sources ${target} SOURCES)
+    list(FILTER sources INCLUDE REGEX "\\.cc$")
+    set(folders)
+    foreach(source ${sources})
+      get_source_file_property(options ${source} TARGET_DIRECTORY ${target} COMPILE_OPTIONS)
+      get_source_file_property(macros ${source} TARGET_DIRECTORY ${target} COMPILE_DEFINITIONS)
+      cmake_path(IS_PREFIX PROJECT_BINARY_DIR ${source} is_generated)
+      if(options OR macros OR is_generated)
+        continue()
+      endif()
+      set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES HEADER_FILE_ONLY ON)
+      cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+      cmake_path(GET source PARENT_PATH folder)
+      string(REPLACE "/" "_" folder ${folder})
+      list(APPEND folders ${folder})
+      string(APPEND includes_${folder} "#include \"${source}\"\n")
+    endforeach()
+    list(REMOVE_DUPLICATES folders)
+    foreach(folder ${folders})
+      set(unit ${PROJECT_BINARY_DIR}/unity/${folder}.cc)
+      file(CONFIGURE OUTPUT ${unit} CONTENT "${includes_${folder}}")
+      target_sources(${target} PRIVATE ${unit})
+    endforeach()
+    # GCC takes an included file for a header, in which a private type would be a mistake.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endforeach()
+endfunction()
