@@ -59,6 +59,19 @@ def test_the_wider_readings_are_kept_and_judged_again(cli):
     cli("results", "show", "pulses", status=1)
 
 
+@pytest.mark.parametrize("columns", ["1,2", "2,1"])
+def test_both_channels_are_read_with_the_wider_filter(cli, tmp_path, columns):
+    """A real impulse of area a reads √2 a times the impulse bandwidth."""
+    rate_hz, peaks_dbuv = 500e6, np.array([5, 15])
+    volts = 1e-9 * np.random.default_rng(1).standard_normal((100_000, 2))
+    volts[50_000] += 1e-6 * 10 ** (peaks_dbuv / 20) * rate_hz / (2 ** 0.5 * 1.0645 * 120e3)
+    rows = np.column_stack([np.arange(len(volts)) / rate_hz, volts])
+    np.savetxt("two.csv", rows, "%.9g", ",", header="Time (s),CH1 (V),CH2 (V)", comments="")
+    found = judgement(cli("scan", "two.csv", "--column", columns, "--periodic", *SPAN, *LIMIT,
+                          "--format=json", status=1))
+    assert found["worst"]["margin_db"] == pytest.approx(30 - 15 - WIDER_DB, abs=0.4)
+
+
 def test_a_single_pass_names_the_other_as_a_condition(cli):
     done = cli("scan", impulses(15), *RAW, *SPAN, *LIMIT, "--bandwidth", "120kHz")
     assert "also passes with the bandwidth of 1 MHz" in done.stdout

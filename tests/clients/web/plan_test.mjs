@@ -177,7 +177,25 @@ source = "{line}-*.csv"
   await stepSays(page, "mains/L", "L-*.csv has changed");
 }
 
+async function hiddenKeys(t, browser) {
+  const page = await openPage(t, browser, (await startUi(t)).url);
+  const keys = ['limit-set = "pk"', "gain = 20", 'upconverter = "125MHz"'];
+  await drop(page, { "ecu.toml": `[product]
+name = "ECU"
+[[port]]
+name = "supply"
+limit = "cispr25-class5-voltage"
+${keys.join("\n")}
+` });
+  assert.equal(await answer(page), true);
+  await page.getByLabel("Set up supply").click();
+  assert.equal(await answer(page, { conditions: "13.5 V" }), true);
+  const saved = await download(page, "#save-plan");
+  for (const key of [...keys, "13.5 V"]) assert.ok(saved.includes(key), `${key} in ${saved}`);
+}
+
 testInBrowser("plans", {
+  "setting a port up keeps the keys that the form does not show": hiddenKeys,
   "a step is measured from the files of a pattern, and is stale when one comes": pattern,
   "a plan without a source takes files, and notices one that is saved anew": fileForEachStep,
   "a template is fitted, followed to its report, and made stale": fromTemplate,

@@ -192,6 +192,19 @@ def test_a_plan_keeps_an_analysers_own_finals(cli, client, tmp_path):
     assert float(step["margin_db"]) == pytest.approx(56 - 50, abs=0.5)
 
 
+def test_an_analysers_step_is_measured_again_if_a_new_limit_needs_finals(cli, tmp_path):
+    """A peak of 50 dBµV passes class A. Class B's average line of 46 dBµV needs the average."""
+    plan = tmp_path / "plan.toml"
+    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
+        text = (PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
+                + 'lines = ["L"]\nambient = false\n')
+        plan.write_text(text.replace("cispr32-b", "cispr32-a"))
+        cli("plan", "run", plan, "--yes")
+        plan.write_text(text)
+        assert "stale" in cli("plan", "status", plan, status=3).stdout
+        cli("plan", "run", plan, "--yes")
+
+
 def test_asking_for_a_plans_status_stores_nothing_more(cli, client, tmp_path):
     plan = tmp_path / "plan.toml"
     with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:

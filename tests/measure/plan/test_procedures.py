@@ -91,6 +91,15 @@ def test_only_the_same_class_meets_the_range_above_1_ghz(cli, tmp_path, kind):
     assert ("6 GHz" in conditions(plan)) == (kind == "a")
 
 
+def test_a_port_that_claims_a_slower_clock_does_not_meet_the_range_above_1_ghz(cli, tmp_path):
+    """CISPR 32 table 1: a clock of 200 MHz needs 2 GHz, and one of 800 MHz needs 5 GHz."""
+    low = radiated("low", "cispr32-b-radiated-3m", 'highest-internal = "800MHz"')
+    high = radiated("high", "cispr32-b-above-1ghz", 'highest-internal = "200MHz"')
+    plan = Plan(cli, tmp_path, (PRODUCT + ANTENNA + low + high).replace("0.2ms", "0.05ms"))
+    plan.run()
+    assert "from 1 GHz to 5 GHz is also met" in conditions(plan)
+
+
 @pytest.mark.parametrize(
     ("text", "steps"),
     [
