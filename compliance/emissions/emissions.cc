@@ -28,16 +28,23 @@ float FloorNearDb(const dsp::Spectrum& spectrum, dsp::Detector detector, size_t 
   return levels_db.size() < kReachBins ? NAN : Median(levels_db);
 }
 
-// A line stands out of the noise on average, and its peak is no more than the noise adds to it.
+// A line stands out of the noise on average, and swings no more than the noise explains.
 bool IsLineInNoise(const dsp::Spectrum& spectrum, dsp::Detector mean, size_t bin) {
   constexpr float kOverNoiseDb = 6;
   constexpr float kNoiseCrestDb = 15;
-  const auto amplitude = [](float db) { return std::pow(10.0F, db / 20); };
-  const float noise_peak_db = FloorNearDb(spectrum, kPeak, bin);
-  const float noise_mean_db = FloorNearDb(spectrum, mean, bin);
+  // On a line, all of the noise that is in phase with it counts, so it swings somewhat more.
+  constexpr float kSwingOnLine = 1.35;
+  const float noise_db = FloorNearDb(spectrum, mean, bin);
   const float mean_db = ReadingDb(spectrum, mean, bin);
-  return noise_peak_db - noise_mean_db < kNoiseCrestDb && mean_db - noise_mean_db > kOverNoiseDb &&
-         amplitude(ReadingDb(spectrum, kPeak, bin)) - amplitude(mean_db) < amplitude(noise_peak_db);
+  const auto swing = [](float high_db, float low_db) {
+    return std::pow(10.0F, high_db / 20) - std::pow(10.0F, low_db / 20);
+  };
+  const auto swings_more = [&](dsp::Detector high) {
+    return swing(ReadingDb(spectrum, high, bin), mean_db) >
+           kSwingOnLine * swing(FloorNearDb(spectrum, high, bin), noise_db);
+  };
+  return FloorNearDb(spectrum, kPeak, bin) - noise_db < kNoiseCrestDb &&
+         mean_db - noise_db > kOverNoiseDb && !swings_more(kPeak) && !swings_more(kQuasiPeak);
 }
 
 Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_hz) {

@@ -59,9 +59,9 @@ TEST(EmissionsTest, AWeakToneIsSteadyIfTheNoiseExplainsItsSwing) {
     AddTone(spectrum, 1.5e6, 20 * std::log10(average_uv), {kAverage});
     return ListEmissions(spectrum).emissions.at(0).timing;
   };
-  EXPECT_EQ(timing_of(5 + 2.7, 5), Timing::kSteady);
+  EXPECT_EQ(timing_of(5 + 2.5, 5), Timing::kSteady);
   // The same tone, off for a third of the time.
-  EXPECT_EQ(timing_of(5 + 2.7, (2 * 5 + 1) / 3.0), Timing::kIntermittent);
+  EXPECT_EQ(timing_of(5 + 2.5, (2 * 5 + 1) / 3.0), Timing::kIntermittent);
 }
 
 TEST(EmissionsTest, MinHoldTellsSteadyFromIntermittent) {
