@@ -284,8 +284,11 @@ inline constexpr FindingKind kAmbientCorrectedOtherwise = {
 // Finals.
 inline constexpr FindingKind kFinalsMissed = {
     "finals-missed", kNote,
-    "the finals did not find the emission at {at}, so the pre-scan's reading stands; check the "
-    "set-up and the product's mode"};
+    "the finals did not find the emission at {at}{name}, so the pre-scan's reading stands; check "
+    "the span, the set-up and the product's mode"};
+inline constexpr FindingKind kFinalsFlat = {
+    "finals-flat", kCondition,
+    "the emission at {at} was there during the {name} sweep, which does not show it"};
 inline constexpr FindingKind kFinalsLower = {"finals-lower", kNote,
                                              "the finals read up to {f1} dB under the pre-scan, at "
                                              "{at}, and that was added to their readings"};
@@ -380,9 +383,16 @@ inline constexpr FindingKind kStepUnreadable = {"step-unreadable", kDoubt, "{nam
 inline constexpr FindingKind kCurrentPending = {"current-pending", kDoubt,
                                                 "the voltage is over its limit by no more than the "
                                                 "current can excuse; measure the port {name}"};
+inline constexpr FindingKind kAmbientAcross = {
+    "ambient-across", kPremise,
+    "this holds if it is no transmitter, which the ambient may have missed in the other "
+    "polarisation; give the port an ambient in both"};
 inline constexpr FindingKind kLineOfOtherStep = {
     "line-of-other-step", kPremise,
     "another step passes only by the {name} limit, so this one is held to that too"};
+inline constexpr FindingKind kFinalsToSweep = {
+    "finals-to-sweep", kDoubt,
+    "{name} Then run `emiscan plan run PLAN {name} --source \"NEW-FILES*.csv\"`"};
 inline constexpr FindingKind kFinalsPending = {"finals-pending", kDoubt,
                                                "they follow from the port's scans"};
 

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 
+#include "absl/strings/str_cat.h"
 #include "compliance/emissions/hills.h"
 #include "compliance/evidence/sweeps.h"
 #include "compliance/findings/kinds.h"
 #include "compliance/judge/evidence_rules.h"
+#include "compliance/judge/sighting.h"
 #include "compliance/readings/peak_interpolation.h"
 #include "compliance/readings/settling.h"
 
@@ -58,6 +61,13 @@ struct Levels {
   dsp::Spectrum most;
 };
 
+/// The finals' detector that tells where their emissions are.
+dsp::Detector FinderIn(const dsp::Spectrum& finals, dsp::Detector key) {
+  const auto* const meter =
+      std::ranges::find_if(kMeters, [&](dsp::Detector one) { return finals.Has(one); });
+  return finals.Has(key) || meter == kMeters.end() ? key : *meter;
+}
+
 /// Lays one run of finals beside the pre-scan, emission by emission.
 class Settler {
  public:
@@ -68,6 +78,7 @@ class Settler {
         after_(finals),
         listed_hz_(ListedFrequenciesHz(finals.evidence)),
         key_(before_.read.Has(kPeak) ? kPeak : kQuasiPeak),
+        finder_(FinderIn(after_.read, key_)),
         lowest_limit_db_(before_.read.size(), NAN) {
     for (const dsp::Detector line : limit.Lines()) {
       std::ranges::transform(limit.LevelsAt(line, before_.read.frequency_hz), lowest_limit_db_,
@@ -85,16 +96,17 @@ class Settler {
     std::optional<size_t> missed;
     for (size_t i = 0; i < hills.size(); ++i) {
       const size_t top = hills[i].top;
+      const Sightings sightings = SightingsOf(hills[i], counterparts[i]);
       for (size_t bin = hills[i].bins.first; bin < hills[i].bins.end; ++bin) {
         const std::optional<Look> look = LookFor(bin, hills[i], counterparts[i]);
-        if (look) Bound(bin, top, *look, settlement);
+        if (look) Bound(bin, top, *look, sightings, settlement);
         was_seen[bin] = look.has_value();
       }
       if (!was_seen[top] && hills[i].stands_out && Covers(HzOf(top)) &&
           (!missed || Db(top) > Db(*missed)))
         missed = top;
     }
-    if (missed) settlement.findings.push_back({&found::kFinalsMissed, {HzOf(*missed)}});
+    if (missed) settlement.findings.push_back({&found::kFinalsMissed, {HzOf(*missed)}, {""}});
     if (most_shortfall_db_ > kWorthTellingDb) {
       settlement.findings.push_back(
           {most_shortfall_db_ > kSameEmissionDb ? &found::kFinalsMuchLower : &found::kFinalsLower,
@@ -112,6 +124,8 @@ class Settler {
     /// They saw the emission, but not this frequency beside it.
     bool is_partial = false;
   };
+
+  using Sightings = std::map<dsp::Detector, Sighting>;
 
   double HzOf(size_t bin) const { return before_.read.frequency_hz[bin]; }
   float Db(size_t bin) const { return before_.read.trace_db(key_)[bin]; }
@@ -161,17 +175,16 @@ class Settler {
   /// gone cannot borrow its neighbour's readings.
   std::vector<std::optional<size_t>> Match(const std::vector<Hill>& hills) const {
     const dsp::Spectrum& after = after_.read;
-    const auto* const meter =
-        std::ranges::find_if(kMeters, [&](dsp::Detector one) { return after.Has(one); });
-    const dsp::Detector shown = after.Has(key_) || meter == kMeters.end() ? key_ : *meter;
+    // With no level to compare, a top must stand well clear of the noise's ripple.
+    const float excursion_db = ExcursionDb(finder_ == key_ ? key_ : kPeak);
     std::vector<size_t> tops;
     std::vector<double> tops_hz;
-    for (const Hill& hill : FindHills(after, after.trace_db(shown), ExcursionDb(shown))) {
+    for (const Hill& hill : FindHills(after, after.trace_db(finder_), excursion_db)) {
       const double width_hz =
           after.frequency_hz[hill.bins.end - 1] - after.frequency_hz[hill.bins.first];
       // A receiver's list of finals has single points.
       if (!hill.stands_out && width_hz > after.BandwidthHz(hill.top)) continue;
-      if (shown != key_ && !IsListed(hill.top) && !(hill.stands_out && HasBothFlanks(hill.top)))
+      if (finder_ != key_ && !IsListed(hill.top) && !(hill.stands_out && HasBothFlanks(hill.top)))
         continue;
       tops.push_back(hill.top);
       tops_hz.push_back(after.frequency_hz[hill.top]);
@@ -182,11 +195,11 @@ class Settler {
       const double reach_hz = CoreHz(top) + kMostDriftShare * HzOf(top);
       const BinRange near = BinsIn(tops_hz, {HzOf(top) - reach_hz, HzOf(top) + reach_hz});
       for (size_t j = near.first; j < near.end && hills[i].stands_out; ++j) {
-        const float fall_db = Db(top) - after.trace_db(shown)[tops[j]];
+        const float fall_db = Db(top) - after.trace_db(finder_)[tops[j]];
         // A marker that was set by a coarse sweep may have stood beside the emission.
         const bool may_be_beside = IsListed(tops[j]) && BlurHz(top) > before_.read.BandwidthHz(top);
-        if ((shown == key_ || may_be_beside) && fall_db > kMostShortfallDb) continue;
-        const double unlike = shown == key_ ? std::abs(fall_db) / kSameEmissionDb : 0;
+        if ((finder_ == key_ || may_be_beside) && fall_db > kMostShortfallDb) continue;
+        const double unlike = finder_ == key_ ? std::abs(fall_db) / kSameEmissionDb : 0;
         pairs.emplace_back(std::abs(tops_hz[j] - HzOf(top)) / reach_hz + unlike / 4, i, j);
       }
     }
@@ -199,6 +212,29 @@ class Settler {
       is_taken[j] = true;
     }
     return counterparts;
+  }
+
+  /// Empty unless the line's finals are sweeps that somebody saved one by one.
+  Sightings SightingsOf(const Hill& hill, std::optional<size_t> found) const {
+    const auto is_saved_sweep = [](const ObservedRange& watch) {
+      return watch.kind == ObservedRange::Kind::kSwept &&
+             watch.input.life != InputEvidence::Life::kAlive;
+    };
+    if (!found || !IsLine(hill) || IsListed(*found) ||
+        std::ranges::none_of(finals_.evidence.watches, is_saved_sweep))
+      return {};
+    const double hz = after_.read.frequency_hz[*found];
+    const double reach_hz = CoreHz(hill.top) + kMostDriftShare * hz;
+    const BinRange near = BinsIn(after_.read.frequency_hz, {hz - reach_hz, hz + reach_hz});
+    Sightings sightings;
+    bool has_stopped = false;
+    for (const dsp::Detector meter : kMeters) {
+      if (meter == finder_ || !after_.read.Has(meter)) continue;
+      Sighting& own = sightings[meter] = SightingBy(meter, after_.read, finder_, *found, near);
+      // Once a sweep has lost it, a flat one is no sign of rare bursts.
+      if (!own.top) own.is_lost = has_stopped = has_stopped || own.is_lost;
+    }
+    return sightings;
   }
 
   std::optional<Look> LookAt(double frequency_hz, size_t bin) const {
@@ -242,12 +278,26 @@ class Settler {
     return in_place && !is_on_line && rank(*in_place) < rank(*moved) ? in_place : moved;
   }
 
-  void Bound(size_t bin, size_t top, const Look& look, Settlement& settlement) {
+  void Bound(size_t bin, size_t top, const Look& look, const Sightings& sightings,
+             Settlement& settlement) {
     const float most_db = before_.most.trace_db(key_)[bin];
     bool was_needed = false;
     for (const dsp::Detector meter : kMeters) {
-      const float final_db = HighestIn(after_.most, meter, look.bins);
+      float final_db = HighestIn(after_.most, meter, look.bins);
       if (std::isnan(final_db) || !std::isnan(ReadingDb(prescan_.spectrum, meter, bin))) continue;
+      if (const auto own = sightings.find(meter); own != sightings.end()) {
+        const auto& [seen_at, is_lost] = own->second;
+        if (bin == top && seen_at) {
+          final_db = std::fmax(final_db, ReadingDb(after_.most, meter, *seen_at));
+        } else if (bin == top && most_db > lowest_limit_db_[bin]) {
+          settlement.findings.push_back(
+              is_lost ? Finding{&found::kFinalsMissed,
+                                {HzOf(top)},
+                                {absl::StrCat(" in their ", dsp::LongName(meter), " sweep")}}
+                      : Finding{&found::kFinalsFlat, {HzOf(top)}, {dsp::LongName(meter)}});
+        }
+        if (is_lost) continue;
+      }
       std::vector<float>& bounds_db = settlement.bounds.trace_db(meter);
       bounds_db.resize(before_.read.size(), NAN);
       bounds_db[bin] = std::fmin(bounds_db[bin], std::min(most_db, final_db + look.shortfall_db));
@@ -290,6 +340,7 @@ class Settler {
   const std::vector<double> listed_hz_;
   /// The pre-scan's highest detector, by which the two are compared.
   const dsp::Detector key_;
+  const dsp::Detector finder_;
   std::vector<float> lowest_limit_db_;
   float most_shortfall_db_ = 0;
   double most_shortfall_hz_ = 0;
