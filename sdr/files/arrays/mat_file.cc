@@ -87,7 +87,7 @@ class MatReader {
     Waveform waveform;
     waveform.file_name = name_;
     waveform.format_name = "MATLAB";
-    waveform.column_name = DescribeColumn(chosen, names_);
+    NameColumn(chosen, names_, waveform);
     ReadRate(channel, waveform);
     EMISCAN_RETURN_IF_ERROR(ReadRuns(channel, waveform));
     EMISCAN_RETURN_IF_ERROR(ReadUnit(array, waveform));

@@ -189,7 +189,7 @@ absl::StatusOr<Waveform> ReadReal(const std::string& name, const Array& array, c
   if (has_time || array.IsTable() || !column.empty()) {
     const std::vector<std::vector<std::string>> names(series - (has_time ? 1 : 0));
     EMISCAN_ASSIGN_OR_RETURN(const size_t chosen, ChooseColumn(name, column, names));
-    waveform.column_name = DescribeColumn(chosen, names);
+    NameColumn(chosen, names, waveform);
     waveform.stored_runs = {SeriesOf(array, data, chosen + (has_time ? 1 : 0))};
   } else {
     for (uint64_t row = 0; row < series; ++row)

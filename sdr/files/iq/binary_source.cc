@@ -296,6 +296,7 @@ absl::StatusOr<std::unique_ptr<Source>> OpenBinarySource(std::unique_ptr<ByteStr
                      " does not state its sample rate; give it with ‹rate›, such as ‹rate=2.4e6›"));
   }
   EMISCAN_ASSIGN_OR_RETURN(Channels channels, ChooseChannels(layout, options));
+  if (layout.channels > 1 && options.column.empty()) layout.caveats.push_back(OnlyFirstColumn());
   StreamInfo info;
   if (bytes->size_bytes()) {
     EMISCAN_ASSIGN_OR_RETURN(info.total_samples, CountSamples(layout, *bytes->size_bytes()));

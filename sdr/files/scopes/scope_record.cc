@@ -76,7 +76,7 @@ absl::StatusOr<Waveform> WaveformOf(const std::string& file_name, const ScopeRec
   Waveform waveform;
   waveform.file_name = file_name;
   waveform.format_name = record.format_name;
-  waveform.column_name = DescribeColumn(chosen, names);
+  NameColumn(chosen, names, waveform);
   EMISCAN_RETURN_IF_ERROR(Decode(record.file, record.channels[chosen], waveform));
   return waveform;
 }

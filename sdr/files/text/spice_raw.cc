@@ -148,7 +148,7 @@ class SpiceReader {
           "holds ", name, ", which is neither a voltage nor a current; choose another ‹column›"));
     }
     waveform_.unit = type == "voltage" ? WaveformUnit::kVolts : WaveformUnit::kAmperes;
-    waveform_.column_name = DescribeColumn(index, names);
+    NameColumn(index, names, waveform_);
     return index + 1;
   }
 

@@ -120,7 +120,7 @@ absl::Status Interpret(std::string bytes, const RecordingOptions& options, Wavef
   if (are_frames && options.column.empty()) {
     EMISCAN_RETURN_IF_ERROR(ReadTextRows(text, layout, roles, roles.values, waveform));
   } else {
-    waveform.column_name = DescribeColumn(channel, names);
+    NameColumn(channel, names, waveform);
     EMISCAN_RETURN_IF_ERROR(ReadTextRows(text, layout, roles, {roles.values[channel]}, waveform));
     if (!are_frames) EMISCAN_RETURN_IF_ERROR(SplitSegments(segments, waveform));
   }

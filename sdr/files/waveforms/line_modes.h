@@ -24,4 +24,10 @@ absl::StatusOr<std::string> DescribeMode(LineMode mode, const std::string& first
 /// The values of both must already be in their unit.
 absl::StatusOr<Waveform> MixLines(LineMode mode, Waveform first, Waveform second);
 
+/// For a file with several channels, of which the user has named none.
+inline dsp::Caveat OnlyFirstColumn() {
+  return {dsp::CaveatKind::kAssumption,
+          "only the file's first channel is to be judged (‹column=1,2› judges two)"};
+}
+
 }  // namespace emiscan::sdr

@@ -212,6 +212,8 @@ absl::StatusOr<std::unique_ptr<Source>> OpenScaled(Waveform waveform,
   InputFindings findings = Examine(waveform, options, info);
   EMISCAN_ASSIGN_OR_RETURN(EvenSamples samples, MakeEven(waveform, options));
   samples.caveats.insert(samples.caveats.end(), waveform.caveats.begin(), waveform.caveats.end());
+  if (waveform.has_other_columns && options.column.empty())
+    samples.caveats.push_back(OnlyFirstColumn());
   info.sample_rate_hz = samples.sample_rate_hz;
   findings.still_start_s /= samples.sample_rate_hz;
   findings.still_s /= samples.sample_rate_hz;
@@ -331,6 +333,12 @@ std::string DescribeColumn(size_t index, const std::vector<std::vector<std::stri
   if (names.size() == 1) return name;
   return absl::StrCat("column ", index + 1, " of ", names.size(),
                       name.empty() ? "" : " (" + name + ")");
+}
+
+void NameColumn(size_t index, const std::vector<std::vector<std::string>>& names,
+                Waveform& waveform) {
+  waveform.column_name = DescribeColumn(index, names);
+  waveform.has_other_columns = names.size() > 1;
 }
 
 }  // namespace emiscan::sdr

@@ -66,6 +66,7 @@ struct Waveform {
   /// If present, the values are I and Q by turns, without times, and the rate is that of the pairs.
   std::optional<IqSettings> iq = std::nullopt;
   std::vector<dsp::Caveat> caveats = {};
+  bool has_other_columns = false;
   /// As in StreamInfo.
   std::optional<double> bandwidth_limit_hz = std::nullopt;
   /// In place of `runs`, for real values without times.
@@ -95,5 +96,8 @@ absl::StatusOr<size_t> ChooseColumn(const std::string& file_name, const std::str
 
 /// "column 2 of 4 (CH2)".
 std::string DescribeColumn(size_t index, const std::vector<std::vector<std::string>>& names);
+/// Notes in the waveform which of the file's columns it is.
+void NameColumn(size_t index, const std::vector<std::vector<std::string>>& names,
+                Waveform& waveform);
 
 }  // namespace emiscan::sdr
