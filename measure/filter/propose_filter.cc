@@ -15,6 +15,7 @@
 #include "compliance/filter/parts.h"
 #include "compliance/readings/margins.h"
 #include "compliance/readings/peak_interpolation.h"
+#include "compliance/readings/regrid.h"
 #include "measure/judging/criteria.h"
 #include "measure/messages/conversions.h"
 #include "measure/messages/judgement_messages.h"
@@ -154,8 +155,35 @@ void AddDoubts(const JudgedSpectrum& judged, const compliance::Limit& limit,
   }
 }
 
-absl::StatusOr<v1::FilterProposal> Propose(const JudgedSpectrum& judged,
-                                           const v1::FilterOptions& asked,
+/// Takes out the readings that a high ambient explains, since no filter lowers them. Gives the
+/// frequency of the worst.
+std::optional<double> DropStations(JudgedSpectrum& judged, const compliance::Limit& limit) {
+  dsp::Spectrum heard;
+  for (const compliance::Observation* one : judged.set.WithRole(compliance::Role::kAmbient))
+    heard = dsp::MergeByMaximum(heard, one->spectrum);
+  if (heard.size() == 0 || heard.unit != judged.spectrum.unit) return std::nullopt;
+  const dsp::Spectrum ambient = compliance::Regrid(heard, judged.spectrum);
+  const std::vector<float> ambient_margins_db = LeastMarginsDb(ambient, limit);
+  const std::vector<float> margins_db = LeastMarginsDb(judged.spectrum, limit);
+  std::vector<dsp::Spectrum*> spectra = {&judged.spectrum};
+  if (judged.modes)
+    spectra.insert(spectra.end(), {&judged.modes->common, &judged.modes->differential});
+  std::optional<size_t> worst;
+  for (size_t bin = 0; bin < margins_db.size(); ++bin) {
+    if (!(ambient_margins_db[bin] < limit.rules.ambient_margin_db &&
+          ambient_margins_db[bin] - margins_db[bin] < compliance::kAmbientWithinDb))
+      continue;
+    if (!worst || margins_db[bin] < margins_db[*worst]) worst = bin;
+    for (dsp::Spectrum* spectrum : spectra) {
+      for (std::vector<float>& trace_db : spectrum->traces_db) {
+        if (trace_db.size() == margins_db.size()) trace_db[bin] = NAN;
+      }
+    }
+  }
+  return worst ? std::optional(judged.spectrum.frequency_hz[*worst]) : std::nullopt;
+}
+
+absl::StatusOr<v1::FilterProposal> Propose(JudgedSpectrum judged, const v1::FilterOptions& asked,
                                            const std::optional<JudgedSpectrum>& trial) {
   if (!judged.limit) {
     return absl::InvalidArgumentError(
@@ -163,6 +191,7 @@ absl::StatusOr<v1::FilterProposal> Propose(const JudgedSpectrum& judged,
   }
   const compliance::Limit& limit = *judged.limit;
   EMISCAN_ASSIGN_OR_RETURN(filter::Options options, OptionsOf(asked, limit));
+  const std::optional<double> station_hz = DropStations(judged, limit);
   if (trial) {
     EMISCAN_ASSIGN_OR_RETURN(const auto values, ParseParts(asked.trial_parts(), options.supply));
     EMISCAN_ASSIGN_OR_RETURN(filter::Filter fitted, filter::FilterOf(options.supply, values));
@@ -182,6 +211,10 @@ absl::StatusOr<v1::FilterProposal> Propose(const JudgedSpectrum& judged,
     message.set_description(DescribePart(part, options.supply));
   }
   AddDoubts(judged, limit, options, proposal);
+  if (station_hz) {
+    proposal.add_notes(absl::StrCat("The filter is not sized for what the ambient masks, as at ",
+                                    FormatFrequency(*station_hz, 3), "."));
+  }
   for (const filter::Note& note : design.notes) proposal.add_notes(note.text);
   proposal.set_measured_margin_db(design.measured_margin_db);
   proposal.set_predicted_margin_db(design.predicted_margin_db);
@@ -217,7 +250,12 @@ absl::StatusOr<JudgedSpectrum> ReadingsToFilter(const v1::Result& result) {
                            JudgedSpectrumOf(scan.spectrum(), scan.judgement()));
   EMISCAN_ASSIGN_OR_RETURN(judged.modes, ModesOf(scan.modes()));
   judged.caveats = FromProto(result.caveats());
-
+  for (const v1::Observation& one : scan.observations()) {
+    if (one.role() != v1::Observation::ROLE_AMBIENT) continue;
+    compliance::Observation& ambient = judged.set.observations.emplace_back();
+    ambient.role = compliance::Role::kAmbient;
+    EMISCAN_ASSIGN_OR_RETURN(ambient.spectrum, FromProto(one.spectrum()));
+  }
   return judged;
 }
 

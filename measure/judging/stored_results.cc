@@ -7,6 +7,7 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "compliance/findings/kinds.h"
+#include "compliance/readings/regrid.h"
 #include "measure/judging/assessment.h"
 #include "measure/judging/criteria.h"
 #include "measure/judging/finals.h"
@@ -54,6 +55,14 @@ bool HasVerdictOf(const JudgedSpectrum& judged, const v1::Result& result, double
   return ToProto(judged.outcome()) == result.measurement().outcome() &&
          (judged.limit ? judged.limit->id : "") == stored.limit().id() &&
          (is_masked || !(std::abs(margin_db - stored.worst().margin_db()) > tolerance_db));
+}
+
+// Whether it would read otherwise without its ambient or its finals. If not, they need no copy.
+bool OwesToCompanions(const JudgedSpectrum& judged) {
+  if (judged.set.observations.size() == 1) return false;
+  return judged.outcome() != Outcome::kPass ||
+         !judged.set.WithRole(compliance::Role::kFinals).empty() ||
+         std::ranges::any_of(judged.judgement.list.emissions, &compliance::Emission::ambient);
 }
 
 // With its source, its limit and its corrections, but nothing that made it a pre-scan.
@@ -157,7 +166,8 @@ absl::StatusOr<v1::MeasurementRequest> PrepareFinals(const v1::PrepareFinalsRequ
 bool Restate(JudgedSpectrum judged, v1::Result& result) {
   constexpr double kRoundingDb = 0.005;
   const int stored = result.scan().observations_size();
-  if ((stored == 0 || std::cmp_equal(judged.set.observations.size(), stored)) &&
+  if ((stored == 0 ? !OwesToCompanions(judged)
+                   : std::cmp_equal(judged.set.observations.size(), stored)) &&
       HasVerdictOf(judged, result, kRoundingDb) &&
       std::ranges::equal(judged.conditions(), result.measurement().conditions())) {
     return false;
@@ -167,11 +177,19 @@ bool Restate(JudgedSpectrum judged, v1::Result& result) {
       !judged.current.empty() || result.scan().judgement().assessment().has_current();
   // The voltage of a probe pair is shown as it was lowered. Its observation keeps it as it was
   // read.
+  const dsp::Spectrum with_finals = judged.spectrum;
   if (!is_of_pair || judged.set.observations.front().id != result.measurement().id())
     judged.spectrum = FromProto(result.scan().spectrum()).value_or(judged.spectrum);
   judged.modes = ModesOf(result.scan().modes()).value_or(judged.modes);
   PutVerdict(judged, result);
   *result.mutable_scan()->mutable_evidence() = evidence;
+  // A pre-scan's plot also shows the meters that only its finals have.
+  dsp::Spectrum more = compliance::Regrid(with_finals, judged.spectrum);
+  for (const dsp::Detector detector : dsp::kAllDetectors) {
+    if (judged.spectrum.Has(detector) || !with_finals.Has(detector))
+      more.trace_db(detector).clear();
+  }
+  result.mutable_scan()->mutable_judgement()->mutable_shown()->MergeFrom(ToProto(more).traces());
   return true;
 }
 

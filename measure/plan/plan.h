@@ -64,8 +64,8 @@ struct Port {
   bool has_finals = false;
   /// Where they differ from `heights_m`.
   std::vector<double> vertical_heights_m;
-  /// The ambient is measured at every position of the clamp.
-  bool has_ambient_along_lead = false;
+  /// The placeholder at whose every value the ambient is measured, or empty.
+  std::string ambient_at_each;
   /// Only the mode that is worst at the clamp's first position takes the others.
   bool has_mode_prescan = false;
   /// The port whose current probe is paired with this one's voltage probe, or empty.

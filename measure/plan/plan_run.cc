@@ -159,6 +159,10 @@ std::vector<Step> PlanRun::StepsOfStage(size_t stage, const v1::RunPlanRequest& 
     }
   }
   std::erase_if(steps, [&](const Step& step) {
+    // Its own source is the pre-scan, which would settle nothing.
+    if (AwaitsSavedSweeps(step) && request.source().empty() && !request.offers_sources() &&
+        RecordingSavedAnew(step, records_).empty())
+      return true;
     return !(named.empty() ? IsDue(step, records_) : IsNamed(port, step, named, names_one_step));
   });
   return steps;

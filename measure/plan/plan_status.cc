@@ -146,7 +146,11 @@ class PortJudge {
            .can_run = false});
       return;
     }
-    for (const Step& step : FinalStepsOf(port_, records_)) port_.steps.push_back(Find(step));
+    for (const Step& step : FinalStepsOf(port_, records_)) {
+      StepStatus& one = port_.steps.emplace_back(Find(step));
+      if (!one.is_current() && AwaitsSavedSweeps(step))
+        one.findings.push_back({&found::kFinalsToSweep, {}, {SweepInstructions(step), step.name}});
+    }
   }
 
   /// Where the limit offers two lines, the product must meet the same one at every step.
@@ -244,10 +248,9 @@ class PortJudge {
   }
 
   bool IsAcrossAmbient(const Step& step) const {
-    const std::vector<Step>& steps = port_.planned->steps;
-    const auto ambient = std::ranges::find(steps, Kind::kAmbient, &Step::kind);
-    return step.kind == Kind::kScan && ambient != steps.end() &&
-           ValueOf(ambient->places, "polarisation") != ValueOf(step.places, "polarisation");
+    const StepStatus* ambient = AmbientOf(port_, step);
+    return step.kind == Kind::kScan && ambient != nullptr &&
+           ValueOf(ambient->step.places, "polarisation") != ValueOf(step.places, "polarisation");
   }
 
   static Names PlaceOf(const Step& step) {
@@ -289,6 +292,10 @@ class PortJudge {
     StepStatus& one = *together.front();
     EMISCAN_ASSIGN_OR_RETURN(JudgedSpectrum judged, JudgeSteps(port_, {&one}, records_, caveats));
     if (port_.current) AwaitCurrent(one.step, judged.judgement);
+    if (judged.outcome() == Outcome::kFail && IsAcrossAmbient(one.step)) {
+      judged.judgement.findings.push_back({&found::kAmbientAcross});
+      judged.judgement.reasons = ReasonsOf(judged.judgement.findings);
+    }
     one.findings = judged.judgement.findings;
     if (judged.judgement.worst) one.margin_db = judged.judgement.worst->margin_db();
     for (const compliance::Observation* ambient : judged.set.WithRole(compliance::Role::kAmbient))
@@ -311,8 +318,9 @@ class PortJudge {
 }  // namespace
 
 Names StepStatus::reasons() const {
-  if (state == State::kMissing && can_run) return {};
   Names all = ReasonsOf(findings);
+  if (state == State::kMissing && can_run)
+    std::erase(all, compliance::Words({&found::kStepMissing}));
   // It is only a note, but tells why the finals settled nothing.
   const auto missed = std::ranges::find(findings, &found::kFinalsMissed, &Finding::kind);
   if (missed != findings.end())

@@ -133,9 +133,12 @@ Port ReadPort(TableReader& table, const Plan& plan) {
   ReadVariations(table, plan, port);
   port.has_ambient = table.Flag("ambient").value_or(true);
   port.has_finals = table.Flag("finals").value_or(false);
-  port.has_ambient_along_lead = table.Flag("ambient-along-lead").value_or(false);
-  if (port.has_ambient_along_lead && !port.has_ambient)
-    table.Refuse("ambient-along-lead", "it contradicts ambient = false; keep one");
+  for (const auto& [key, placeholder] : {std::pair("ambient-both-polarisations", "polarisation"),
+                                         std::pair("ambient-along-lead", "position")}) {
+    if (!table.Flag(key).value_or(false)) continue;
+    port.ambient_at_each = placeholder;
+    if (!port.has_ambient) table.Refuse(key, "it contradicts ambient = false; keep one");
+  }
   port.has_mode_prescan = table.Flag("worst-mode").value_or(false);
   port.current_port = EarlierPort(table, "current-port", plan);
   port.continued_port = EarlierPort(table, "continues", plan);

@@ -28,11 +28,10 @@ Values ValuesOf(const Step& step, bool names_ambient) {
                    {"{product}", IsAmbient(step) ? "off" : "on"}};
   for (const Place& place : step.places) {
     std::string value = place.value;
-    // Each ambient along a lead needs a file of its own.
+    // Each ambient of a port needs a file of its own.
     if (names_ambient && IsAmbient(step))
-      value = own_name != "ambient" && place.placeholder == "position"
-                  ? absl::StrCat("ambient-", place.value)
-                  : "ambient";
+      value =
+          own_name == "ambient/" + place.label ? absl::StrCat("ambient-", place.value) : "ambient";
     values.emplace_back("{" + place.placeholder + "}", value);
   }
   return values;
@@ -147,6 +146,14 @@ std::string RecordingOf(const Step& step) {
   return KindOfSource(source) == SourceKind::kRecording && source != "-" ? source : "";
 }
 
+bool AwaitsSavedSweeps(const Step& step) {
+  return step.is_of_trace && (!RecordingOf(step).empty() || step.method.source.empty());
+}
+
+std::string SweepInstructions(const Step& step) {
+  return absl::StrCat(HowToSweep(step), " They cover ", FormatWindows(step.windows), ".");
+}
+
 Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& step) {
   Preparation made;
   const Names& command = step.method.command;
@@ -167,7 +174,7 @@ Preparation PreparationOf(const Plan& plan, const PortSteps& port, const Step& s
     if (!IsAmbient(step) || (place.placeholder != "mode" && place.placeholder != "channel"))
       add(place.placeholder, place.instruction);
   }
-  if (step.is_of_trace && (!RecordingOf(step).empty() || step.method.source.empty())) {
+  if (AwaitsSavedSweeps(step)) {
     made.instructions.push_back(HowToSweep(step));
     made.instructions.emplace_back(
         "Save the sweeps under new names, and give them together as this step's source. A table "

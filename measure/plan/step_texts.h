@@ -27,6 +27,11 @@ std::string ColumnOf(const Step& step);
 /// The source, if it is a file that has a name. Otherwise empty.
 std::string RecordingOf(const Step& step);
 
+/// Whether it is the finals of a saved trace, whose files the plan cannot name.
+bool AwaitsSavedSweeps(const Step& step);
+/// Where and how to make them.
+std::string SweepInstructions(const Step& step);
+
 struct Preparation {
   Names instructions;
   std::string warning;

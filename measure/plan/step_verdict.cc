@@ -26,21 +26,11 @@ absl::StatusOr<SavedScan> ReadScan(const StepStatus& one, const Records& records
   return scan;
 }
 
-// That at the scan's own position along a lead, if there is one. Null unless it is sound.
-const StepStatus* AmbientOf(const PortStatus& port, const Step& scan) {
-  const std::string name = port.planned->port->name + "/ambient";
-  const StepStatus* own =
-      scan.places.empty() ? nullptr : FindCurrent(port, name + "/" + scan.places.back().label);
-  if (own == nullptr) own = FindCurrent(port, name);
-  const bool is_sound = own != nullptr && own->outcome() == Outcome::kMeasured;
-  return is_sound && scan.kind != Step::Kind::kAmbient ? own : nullptr;
-}
-
 absl::StatusOr<JudgedSpectrum> JudgeTogether(const PortStatus& port,
                                              const std::vector<const StepStatus*>& scans,
                                              const Records& records,
                                              std::vector<dsp::Caveat> caveats, bool is_pair) {
-  const bool has_many_ambients = port.planned->port->has_ambient_along_lead;
+  const bool has_many_ambients = !port.planned->port->ambient_at_each.empty();
   SetBuilder builder;
   const auto add = [&](const StepStatus* one, Role role) -> absl::Status {
     if (one == nullptr) return absl::OkStatus();
@@ -86,6 +76,16 @@ const StepStatus* FindCurrent(const PortStatus& port, const std::string& name) {
   const auto found = std::ranges::find_if(
       port.steps, [&](const StepStatus& one) { return one.step.name == name; });
   return found != port.steps.end() && found->is_current() ? &*found : nullptr;
+}
+
+const StepStatus* AmbientOf(const PortStatus& port, const Step& scan) {
+  const std::string name = port.planned->port->name + "/ambient";
+  const StepStatus* own = FindCurrent(port, name);
+  for (const Place& place : scan.places) {
+    if (const StepStatus* nearer = FindCurrent(port, name + "/" + place.label)) own = nearer;
+  }
+  const bool is_sound = own != nullptr && own->outcome() == Outcome::kMeasured;
+  return is_sound && scan.kind != Step::Kind::kAmbient ? own : nullptr;
 }
 
 const StepStatus* CurrentOf(const PortStatus& port, const Step& voltage) {

@@ -13,6 +13,9 @@ const StepStatus* FindCurrent(const PortStatus& port, const std::string& name);
 /// In a probe pair, the current's step that stands beside a voltage's. Or null.
 const StepStatus* CurrentOf(const PortStatus& port, const Step& voltage);
 
+/// That at the scan's own position or polarisation, if there is one. Null unless it is sound.
+const StepStatus* AmbientOf(const PortStatus& port, const Step& scan);
+
 /// What its attempt was measured as: an ambient, finals or the product.
 compliance::Role RoleOf(const Step& step);
 

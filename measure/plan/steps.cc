@@ -49,14 +49,14 @@ class PortPlanner {
     std::erase_if(all,
                   [&](const std::vector<Place>& places) { return !IsAsked(places, port_, limit); });
     const std::string first_position = ValueOf(all.front(), "position");
-    if (first_position.empty() && (port_.has_ambient_along_lead || port_.has_mode_prescan))
+    if (first_position.empty() && (port_.ambient_at_each == "position" || port_.has_mode_prescan))
       return plan_.Error(port_.method.line,
                          "ambient-along-lead and worst-mode are for a clamp; put one in the chain, "
                          "or leave them out");
-    if (port_.has_ambient) Add(Step::Kind::kAmbient, all.front());
-    if (port_.has_ambient_along_lead) {
-      // Positions vary fastest.
-      for (size_t i = 1; i < variations.back().size(); ++i) Add(Step::Kind::kAmbient, all[i]);
+    std::set<std::string> with_ambient;
+    for (const std::vector<Place>& places : all) {
+      if (port_.has_ambient && with_ambient.insert(ValueOf(places, port_.ambient_at_each)).second)
+        Add(Step::Kind::kAmbient, places);
     }
     for (const std::vector<Place>& places : all) {
       if (NeedsScan(limit)) {
@@ -178,7 +178,8 @@ class PortPlanner {
     Names parts;
     for (const Place& place : places) parts.push_back(place.label);
     if (kind == Step::Kind::kAmbient) parts = {"ambient"};
-    if (kind == Step::Kind::kAmbient && !made_.steps.empty()) parts.push_back(places.back().label);
+    if (kind == Step::Kind::kAmbient && !made_.steps.empty())
+      parts.push_back(std::ranges::find(places, port_.ambient_at_each, &Place::placeholder)->label);
     if (kind == Step::Kind::kClicks && port_.clicks) {
       parts.emplace_back("clicks");
       step.method.settings.Drop(v1::Setting::TOPIC_TIME);

@@ -12,6 +12,7 @@
 #include "absl/time/time.h"
 #include "base/quantity.h"
 #include "base/status.h"
+#include "compliance/findings/kinds.h"
 #include "compliance/limits/catalogue.h"
 #include "measure/bench/instrument_source.h"
 #include "measure/report/pages/html.h"
@@ -60,6 +61,10 @@ void AddNew(const std::string& text, Names& texts) {
   if (!text.empty() && std::ranges::count(texts, text) == 0) texts.push_back(text);
 }
 
+bool HasFinding(const StepStatus& one, const compliance::FindingKind& kind) {
+  return std::ranges::count(one.findings, &kind, &compliance::Finding::kind) > 0;
+}
+
 // The worst step's reason, and whether the failures rest on a record that was taken to repeat.
 Names FailureLines(const PlanStatus& standing, const Records& records) {
   constexpr size_t kMostLines = 4;
@@ -72,6 +77,8 @@ Names FailureLines(const PlanStatus& standing, const Records& records) {
   Names lines;
   if (const Names reasons = worst->reasons(); !reasons.empty())
     lines.push_back(absl::StrCat(worst->step.name, ": ", reasons.front()));
+  if (HasFinding(*worst, compliance::found::kAmbientAcross))
+    lines.push_back(compliance::Words({&compliance::found::kAmbientAcross}));
   for (const StepStatus* one : failed) {
     const auto result = records.find_result(one->attempts.front().id);
     if (result == nullptr) continue;
@@ -103,6 +110,11 @@ std::string Verdict(const PlanStatus& standing, const Records& records) {
   std::ranges::copy(FailureLines(standing, records), std::back_inserter(lines));
   count(absent, "missing or stale");
   count(unsound, "inconclusive");
+  if (unsound > 0 && std::ranges::all_of(AllSteps(standing), [](const StepStatus* one) {
+        return one->outcome() == Outcome::kPass || one->outcome() == Outcome::kMeasured ||
+               HasFinding(*one, compliance::found::kRestPasses);
+      }))
+    lines.emplace_back("all that the ambient does not mask passes");
   Names subject;
   if (tally.margin_db)
     subject.push_back(absl::StrFormat("Worst margin %.1f dB.", *tally.margin_db));

@@ -85,6 +85,43 @@ def test_finals_may_have_a_file_for_each_span_and_detector(cli, average_dbuv, st
     finals(cli, *names, status=status)
 
 
+@pytest.mark.parametrize("quasi_peak, average, status, words", [
+    ([(600e3, 49)], [(600e3, 40)], 0, "margin 6.0"),
+    ([(600e3, 49)], [(615e3, 40)], 0, "margin 6.0"),
+    ([(600e3, 49)], [(615e3, 48)], 1, "over"),
+    ([(600e3, 49)], [(634e3, 48)], 3, "in their CISPR-average sweep"),
+    ([(600e3, 49)], [], 0, "was there during the CISPR-average sweep"),
+    ([], [], 3, "did not find the emission at 600 kHz"),
+], ids=["in place", "drifted", "drifted and over", "at the edge", "rare bursts", "stopped"])
+def test_each_saved_sweep_must_show_the_emission(cli, quasi_peak, average, status, words):
+    prescan(cli, [(600e3, 50)])
+    seen = {"Peak": [(600e3, 50)], "Quasi-peak": quasi_peak, "Average": average}
+    names = [sweep(f"{one}.csv", between(570e3, 630e3), seen[one], [one]) for one in seen]
+    said = " ".join(finals(cli, *names, status=status).stdout.split())
+    assert words in said
+    assert ("was there during" in said) == (status == 0 and not average)
+
+
+def test_a_ripple_of_noise_is_no_emission(cli):
+    prescan(cli, [(600e3, 50)])
+    finals(cli, sweep("av.csv", between(570e3, 630e3), [(603e3, 25)], ["Average"]), status=3)
+
+
+def test_a_plan_waits_for_the_finals_of_a_saved_sweep(cli, tmp_path):
+    sweep("L.csv", between(500e3, 800e3), [(600e3, 50)])
+    (tmp_path / "plan.toml").write_text(
+        '[product]\nname = "PSU"\n[[port]]\nname = "mains"\nlimit = "cispr32-b-mains"\n'
+        'lines = ["L"]\nambient = false\nsource = "{line}.csv"\ntrace = "9kHz"\nfinals = true\n'
+        'start = "500kHz"\nstop = "800kHz"\n')
+    said = " ".join(cli("plan", "run", "plan.toml", "--yes", status=3).stdout.split())
+    assert "mains/L/final missing" in said and "mains/L/final --source" in said
+    sweep("new.csv", between(570e3, 630e3), [(600e3, 50, 40)], ["Peak", "Average"])
+    cli("plan", "run", "plan.toml", "mains/L/final", "--source=new*.csv", "--yes")
+    shown = json.loads(cli("results", "export", "mains/L").stdout)["scan"]["judgement"]["shown"]
+    (average,) = [one["level_db"] for one in shown if one["detector"] == "DETECTOR_CISPR_AVERAGE"]
+    assert np.nanmax(np.array(average, float)) == pytest.approx(40, abs=0.1)
+
+
 def test_the_label_of_finals_names_the_verdict_of_both(cli):
     prescan(cli, [(600e3, 50)])
     quiet = sweep("quiet.csv", between(572e3, 628e3), [], ["Peak", "Average"])

@@ -71,7 +71,8 @@ def test_a_step_may_use_a_radio(cli, tmp_path, private_network):
 
 @pytest.mark.parametrize(
     "name",
-    "cispr11 cispr13 cispr14 cispr15 cispr25 cispr32 cispr32-mains denan fcc15 satellite".split(),
+    "cispr11 cispr13 cispr14 cispr15 cispr25 cispr32 cispr32-mains cispr32-radiated denan fcc15 "
+    "satellite".split(),
 )
 def test_each_template_passes_on_the_simulator(cli, tmp_path, name):
     text = cli("plan", "new", name).stdout

@@ -64,7 +64,8 @@ class Plan:
         None, nobody is waited for. A step whose command or measurement fails raises Error.
         """
         if source is not None and not isinstance(source, (str, os.PathLike)):
-            raise TypeError("a step's source is a name or a path; save an array with numpy.save")
+            raise TypeError("a step's source is a name, a path or a pattern such as 'L-*.csv'; "
+                            "save an array with numpy.save")
         request = plan_service_pb2.RunPlanRequest(
             plan=self._message(),
             step=step,
