@@ -34,17 +34,18 @@ export function traceQuestion(): { rows: HTMLElement; read: () => string } {
       [CISPR]: "The detectors in its headings, in CISPR bandwidths" });
   detector.value = lastTrace.detector;
   const bandwidth = element("input",
-    { name: "trace-bandwidth", value: lastTrace.bandwidth, placeholder: "RBW, such as 9 kHz" });
+    { name: "trace-bandwidth", value: lastTrace.bandwidth, placeholder: "if unstated: 9 kHz" });
   const bandwidthRow = labelled("Bandwidth", bandwidth);
   const refresh = (detector.onchange = (): void => {
-    bandwidthRow.hidden = !detector.value || detector.value === CISPR;
+    bandwidthRow.hidden = detector.value === CISPR;
   });
   refresh();
   const read = (): string => {
     if (detector.value === CISPR) return CISPR;
-    const hz = detector.value && parseQuantity(bandwidth.value, "frequency", "Bandwidth");
+    const width = bandwidth.value.trim() &&
+      writeQuantity(parseQuantity(bandwidth.value, "frequency", "Bandwidth"), "frequency");
     lastTrace = { detector: detector.value, bandwidth: bandwidth.value };
-    return hz === "" ? "" : `${detector.value},${writeQuantity(hz, "frequency").replace(" ", "")}`;
+    return [detector.value, width.replace(" ", "")].filter(Boolean).join(",");
   };
   return { rows: element("div", {}, labelled("Measured with", detector), bandwidthRow), read };
 }

@@ -4,6 +4,7 @@ import { CalibrationRow } from "./calibration";
 import { ask } from "./dialog";
 import { button, element, labelled, selectOf } from "./dom";
 import type { InlineFile, ListPlanTemplatesResponse } from "./messages";
+import { leaveOutAmbient } from "./plan_port";
 import { PlanText } from "./plan_text";
 import { parseQuantity } from "./quantities";
 import { AddressRows, INSTRUMENT, knownSources, listRadios, sourceKindOf } from "./sources";
@@ -19,7 +20,7 @@ const EQUIPMENT = {
 export type Equipment = keyof typeof EQUIPMENT;
 
 /** What suits a template's scenes would mislead with a real source. */
-const SCENE_KEYS = ["source", "periodic", "dwell"];
+const SCENE_KEYS = ["source", "periodic", "dwell", "highest-internal"];
 const PAD = "limiter";
 const EXAMPLES_NOTE = "The template's accessories have example values, such as the loss of the " +
   "LISN. Change them to yours under Accessories before you measure.";
@@ -49,7 +50,7 @@ function fitTo(plan: PlanText, bench: Bench): void {
     if (upconverterHz) plan.set("port", port, "upconverter", `${upconverterHz / 1e6}MHz`);
     if (sourceKindOf(source) === "radio") plan.set("port", port, "finals", true);
     if (lossDb) plan.set("port", port, "chain", [...plan.list("port", port, "chain"), PAD]);
-    if (!hasAmbient) plan.setFalse("port", port, "ambient");
+    if (!hasAmbient) leaveOutAmbient(plan, port);
   }
 }
 

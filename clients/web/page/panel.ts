@@ -71,6 +71,8 @@ function referenceOf(assessment: Assessment | undefined): Overlay | undefined {
 export class Panel {
   /** Called when a measurement has ended, or one is renamed or deleted. */
   onStoreChange: () => void = () => undefined;
+  /** Lets a plan propose the filter for one of its steps. */
+  onFix: (id: string) => Promise<void> | undefined = () => undefined;
 
   private readonly spectrum = new SpectrumView();
   private readonly spectrogram = new SpectrogramView();
@@ -116,7 +118,7 @@ export class Panel {
       if (this.measurement) this.judging.askForMaximum([this.measurement, ...others]);
     });
     byId("stop").onclick = reporting(() => this.stop());
-    byId("fix").onclick = reporting(() => new FixIt(this.measurement?.id ?? "").proposeAnew());
+    byId("fix").onclick = reporting(() => this.onFix(this.id) ?? new FixIt(this.id).proposeAnew());
     byId("report").onclick = reporting(() => this.save("Report", "resultId", "html"));
     byId("csv").onclick = reporting(() => this.save("Csv", "id", "csv"));
   }
@@ -372,6 +374,8 @@ export class Panel {
     const reasons = scan?.judgement?.reasons ?? clicks?.reasons.concat(deciding.map(reasonOf));
     const step = result.request?.plan?.step;
     const scope = step ? [`This is only the step ${step} of a plan.`] : [];
+    const ofTable = scan?.judgement?.findings.find(({ code }) => code === "table-fails");
+    if (ofTable) scope.push(`⚠ ${ofTable.message}`);
     showVerdict(outcome, [...scope, ...(reasons ?? [])], conditions);
   }
 

@@ -51,6 +51,11 @@ export class PlanView {
 
   constructor(private readonly panel: Panel) {
     panel.onStoreChange = reporting(() => this.refresh());
+    panel.onFix = (id) => {
+      const port = this.status?.ports.find(({ steps }) =>
+        steps.some(({ resultId, kind, due }) => resultId === id && kind === "KIND_SCAN" && !due));
+      return port && this.fix(port);
+    };
     onTab("plan", panel.onStoreChange);
     byId("new-plan").onclick = reporting(() => this.askForTemplate("nothing"));
     for (const choice of byId("equipment").querySelectorAll("button")) {
@@ -153,6 +158,7 @@ export class PlanView {
     return askForNewPlan(has, this.unsavedWarning(), async ({ name, text }, tables) => {
       const folder = await PlanFolder.create(name, text, false);
       await folder.change(() => undefined, tables);
+      if (!this.panel.isBusy) this.panel.open("");
       await this.use(folder);
       showTab("plan");
     });
@@ -173,6 +179,8 @@ export class PlanView {
 
   private async saveReport(folder: PlanFolder): Promise<void> {
     const name = `${folder.name.replace(/\.toml$/i, "")}.html`;
+    // A file may have been saved anew, and the page must say what the report says.
+    await this.refresh();
     await download("PlanReport", await folder.message(true), name);
   }
 
@@ -214,6 +222,7 @@ export class PlanView {
   }
 
   private async measureAgain(): Promise<void> {
+    this.folder?.recordings.outdate();
     this.again = stepsOf(this.status)
       .filter(({ kind }) => kind === "KIND_SCAN" || kind === "KIND_CLICKS").map(({ name }) => name);
     await this.refresh();

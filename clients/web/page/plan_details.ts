@@ -6,6 +6,7 @@ import type { InlineFile } from "./messages";
 import { inlinePhotograph, thumbnail } from "./photographs";
 import type { Change, PlanFolder } from "./plan_folder";
 import { askToAddPort } from "./plan_port";
+import type { PlanText } from "./plan_text";
 
 const DETAILS: [table: string, key: string, caption: string][] = [
   ["product", "name", "Product"],
@@ -18,6 +19,19 @@ const DETAILS: [table: string, key: string, caption: string][] = [
   ["test", "laboratory", "Laboratory"],
   ["test", "notes", "Arrangement, cables and notes"],
 ];
+
+const ONE_IN_A_CHAIN = ["lisn", "antenna", "current-probe", "clamp"];
+
+/** The place of the one that those ports, and no others, have of a kind that cannot be doubled. */
+function replacedBy(kind: string, ports: number[], plan: PlanText): number | undefined {
+  const indices = (table: string): number[] => [...Array(plan.count(table)).keys()];
+  return indices("accessory").find((place) => {
+    const name = plan.get("accessory", place, "name");
+    const users = indices("port").filter((port) => plan.list("port", port, "chain").includes(name));
+    return ONE_IN_A_CHAIN.includes(kind) && plan.get("accessory", place, "kind") === kind &&
+      users.join() === ports.join();
+  });
+}
 
 export class PlanDetails {
   constructor(private readonly folder: PlanFolder, private readonly change: Change) {}
@@ -70,11 +84,11 @@ export class PlanDetails {
     }, added);
   }
 
-  /** For a new one, or for the one at `place`. */
-  askForAccessory(file?: InlineFile, place?: number): void {
+  /** For a new one, or for the one at `edited`. */
+  askForAccessory(file?: InlineFile, edited?: number): void {
     const { text } = this.folder;
     const held = (key: string): string =>
-      place === undefined ? "" : text.get("accessory", place, key);
+      edited === undefined ? "" : text.get("accessory", edited, key);
     const keys = ["name", "model", "serial", "calibrated"];
     const texts = keys.map((name) => element("input", { name, value: held(name) }));
     texts[3].placeholder = "the date";
@@ -93,9 +107,12 @@ export class PlanDetails {
     const ownDb = held("db") ? parseFloat(held("db")) : undefined;
     const own = held("name") ? { kind: held("kind"), units: held("units"), db: ownDb } : undefined;
     askForAccessory(({ kind, file: table, units, db }) => {
-      if (!ports.some(({ checked }) => checked)) throw new Error("tick the ports that use it");
       const [given, model, serial, calibrated] = texts.map(({ value }) => value.trim());
-      const name = given || kind;
+      const users = ports.flatMap(({ checked }, port) => (checked ? [port] : []));
+      if (users.length === 0) throw new Error("tick the ports that use it");
+      const place = edited ?? replacedBy(kind, users, text);
+      const oldName = place === undefined ? "" : text.get("accessory", place, "name");
+      const name = given || oldName || kind;
       const isTaken = Array.from({ length: text.count("accessory") })
         .some((_, other) => other !== place && text.get("accessory", other, "name") === name);
       if (isTaken) throw new Error(`the plan has a “${name}”; change that, or give this a name`);
@@ -107,7 +124,7 @@ export class PlanDetails {
         }
         ports.forEach(({ checked }, port) => {
           const chain = plan.list("port", port, "chain");
-          const renamed = chain.map((link) => (link === held("name") ? name : link));
+          const renamed = chain.map((link) => (link === oldName ? name : link));
           const links = [...new Set([...renamed, name])].filter((link) => checked || link !== name);
           if (links.join() !== chain.join()) plan.set("port", port, "chain", links);
         });

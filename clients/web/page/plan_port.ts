@@ -15,6 +15,8 @@ import { AddressRows, INSTRUMENT, knownSources, sourceKindOf } from "./sources";
 const USUAL_KEYS =
   ["start", "stop", "periodic", "column", "terminator", "trace", "gain", "upconverter"];
 
+const BOTH_AMBIENTS = "ambient-both-polarisations";
+
 const PORT_FIELDS: Field[] = [
   ...[...SOURCE_FIELDS, ...PROCEDURE_FIELDS]
     .filter(({ isPortKey, options }) => isPortKey && !options)
@@ -25,6 +27,8 @@ const PORT_FIELDS: Field[] = [
   { name: "heights", caption: "Heights", isList: true, when: "radiated", hint: "in m: 1, 2, 3, 4" },
   { name: "azimuths", caption: "Azimuths", isList: true, when: "radiated",
     hint: "in degrees: 0, 90, 180, 270" },
+  { name: BOTH_AMBIENTS, caption: "Two ambients", kind: "check", when: "radiated",
+    hint: "one in each polarisation" },
   { name: "finals", caption: "Finals", kind: "check", hint: "measure the worst emissions again" },
   { name: "conditions", caption: "Conditions", hint: "for the report: 230 V, probe at 50 mm" },
   { name: "instrument", caption: "Instrument", when: "recording",
@@ -35,6 +39,11 @@ const PORT_FIELDS: Field[] = [
 
 const CHANNEL_FIELDS: Field[] = ["L", "N"].map((line) => ({ name: `step.${line}.column`,
   caption: `Channel of ${line}`, when: INSTRUMENT, hint: "if each line has its own" }));
+
+export function leaveOutAmbient(plan: PlanText, port: number): void {
+  plan.setFalse("port", port, "ambient");
+  plan.set("port", port, BOTH_AMBIENTS, false);
+}
 
 /** Only what the user has changed, so that the rest stays as it was written. */
 function write(plan: PlanText, port: number, from: FieldSet, fields: Field[]): void {
@@ -147,7 +156,7 @@ export function askForPort(text: PlanText, port: number, change: Change): void {
       write(plan, port, fields, [...seen, ...(hasChannels ? CHANNEL_FIELDS : [])]);
       plan.set("port", port, "source", typedSource);
       if (chain.read().join(", ") !== get("chain")) plan.set("port", port, "chain", chain.read());
-      if (!ambient.checked) plan.setFalse("port", port, "ambient");
+      if (!ambient.checked) leaveOutAmbient(plan, port);
       else if (!hadAmbient) plan.set("port", port, "ambient", "");
       if (table || (showedCalibration && calibration.row.hidden)) {
         plan.set("port", port, "calibration", table?.name ?? "");

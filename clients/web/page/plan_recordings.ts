@@ -35,6 +35,16 @@ export function belongsTo(name: string, path: string): boolean {
   return [name, ...twins].some((one) => matcher.test(one));
 }
 
+const wordsOf = (text: string): string[] => text.toLowerCase().match(/[a-z]+|\d+/g) ?? [];
+
+/** Such as N.csv for mains/N, and N-final-2.csv for mains/N/final. */
+export function isNamedFor(name: string, step: string): boolean {
+  const [words, own] = [name.replace(/\.[^.]*$/, ""), step.replace(/^[^/]*/, "")].map(wordsOf);
+  const rest = words.slice(own.length);
+  return own.every((word, index) => words[index] === word) &&
+    (rest.length === 0 || own.at(-1) === "final");
+}
+
 const sha256 = async (bytes: Blob) => crypto.subtle.digest("SHA-256", await bytes.arrayBuffer());
 
 async function hexSha256(parts: BlobPart[]): Promise<string> {
@@ -85,12 +95,25 @@ export class PlanRecordings {
   unreadable: string[] = [];
 
   private readonly files = new Map<string, File>();
+  /** Those of the product as it was before a change, which are not offered again. */
+  private outdated = new Set<File>();
   private wanted: Wanted[] = [];
 
   /** They replace all that were given for `path`. */
   add(files: File[], path = ""): void {
     for (const { name } of path ? this.named(path) : []) this.files.delete(name);
     for (const file of files) this.files.set(file.name, file);
+  }
+
+  outdate(): void {
+    this.outdated = new Set(this.files.values());
+  }
+
+  /** For a step whose source is `path`. Without one, those that are named after the step. */
+  async offered(step: string, path: string): Promise<File[]> {
+    const paths = path ? [path] : [...this.files.keys()].filter((name) => isNamedFor(name, step));
+    const files = new Set((await Promise.all(paths.map((one) => this.readable(one)))).flat());
+    return [...files].filter((file) => !this.outdated.has(file));
   }
 
   /** Whether a step was measured from a file of that name. */

@@ -2,6 +2,7 @@
 import { ask } from "./dialog";
 import { element, labelled, selectOf } from "./dom";
 import { groupRecordings } from "./files";
+import { isNamedFor } from "./plan_recordings";
 
 export type Share = [step: string, files: File[]];
 
@@ -9,8 +10,7 @@ export type Share = [step: string, files: File[]];
 export function askForShares(files: File[], steps: string[], take: (shares: Share[]) => unknown) {
   const recordings = groupRecordings(files).map(([samples, metadata], index) => {
     const list = selectOf(`step-${index}`, Object.fromEntries(steps.map((one) => [one, one])));
-    const ending = `/${samples.name.replace(/\.[^.]*$/, "")}`.toLowerCase();
-    list.value = steps.find((step) => step.toLowerCase().endsWith(ending)) ?? steps[0];
+    list.value = steps.find((step) => isNamedFor(samples.name, step)) ?? steps[0];
     return { list, files: [samples, ...metadata], row: labelled(samples.name, list) };
   });
   const help = element("small", {}, "Several files for one step are measured together.");

@@ -65,6 +65,17 @@ function shareBetweenLines(
   });
 }
 
+/** As shareBetweenLines() left them, so that the next file serves both lines too. */
+function sharedChannels(plan: PlanText, step: string): string {
+  const port = portOf(plan, step);
+  const named = plan.list("port", port, "lines");
+  const lines = named.length > 0 ? named : ["L", "N"];
+  const [sources, columns] = ["source", "column"].map((key) =>
+    lines.map((line) => plan.get("port", port, `step.${line}.${key}`)));
+  const isShared = lines.length === 2 && sources[0] && sources[0] === sources[1];
+  return isShared && lines.includes(step.split("/").at(-1) ?? "") ? columns.join(",") : "";
+}
+
 /** `given` are files that were dropped for it. */
 export async function askForStep(
   folder: PlanFolder,
@@ -92,7 +103,8 @@ export async function askForStep(
   const fileRow = labelled("File", choose);
   let isWaveform = false;
   const channel = element("input",
-    { name: "column", placeholder: "if it has several: 2, or 1,2 for both lines" });
+    { name: "column", value: sharedChannels(folder.text, step),
+      placeholder: "if it has several: 2, or 1,2 for both lines" });
   const channelRow = labelled("Channel", channel);
   const refresh = (source.onchange = (): void => {
     fileRow.hidden = source.value !== FILE;
@@ -112,7 +124,9 @@ export async function askForStep(
     refresh();
   }
   if (given.length > 0) source.value = FILE;
-  await setFiles(given.length > 0 ? given : await folder.recordings.readable(own.source));
+  // The source of finals is that of their pre-scan.
+  const ownPath = isOwnFile && step.endsWith("/final") ? "" : own.source;
+  await setFiles(given.length > 0 ? given : await folder.recordings.offered(step, ownPath));
 
   const body = [...instructionsOf(own), labelled("Source", source), fileRow, channelRow,
     repeat.rows, trace.rows];

@@ -55,7 +55,7 @@ function tableDots(table: Assessment.Change[]): Curve[] {
   return [...new Set(table.map(({ detector }) => detector))].map((detector, index) => {
     const rows = table.filter((row) => row.detector === detector);
     return {
-      name: `Table, ${detectorName(detector).toLowerCase()}`,
+      name: `${detectorName(detector)} in the table`,
       colour: TABLE_COLOURS[index % TABLE_COLOURS.length],
       width: 1,
       frequencyHz: rows
@@ -114,6 +114,9 @@ export function asShown(spectrum: Spectrum, judgement: Judgement | undefined): S
     const shown = judgement?.shown.find(({ detector }) => detector === trace.detector);
     return !shown ? [trace] : Array.from(shown.levelDb).every(isNaN) ? [] : [shown];
   });
+  const ofFinals = judgement?.shown.filter(({ detector, levelDb }) =>
+    spectrum.traces.every((own) => own.detector !== detector) && !Array.from(levelDb).every(isNaN));
+  traces.push(...(ofFinals ?? []));
   return withTops({ ...spectrum, traces }, judgement?.emissions ?? []);
 }
 

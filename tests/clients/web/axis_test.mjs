@@ -74,3 +74,13 @@ test("the bin beside an emission moves to its top, but never to another reading'
   assert.deepEqual([lifted(50).frequencyHz[1], lifted(50).traces[0].levelDb[1]], [1_001_000, 50]);
   assert.deepEqual([...lifted(53).frequencyHz], frequencyHz);
 });
+
+test("a file is guessed to be for the step that it is named after", async () => {
+  const { isNamedFor } = await loadModule("plan_recordings.ts");
+  const steps = ["mains/ambient", "mains/L", "mains/N", "mains/L/final", "mains/N/final", "e/H/1m"];
+  const guess = (name) => steps.filter((step) => isNamedFor(name, step));
+  assert.deepEqual(guess("n.CSV"), ["mains/N"]);
+  assert.deepEqual(guess("N-final2-av.csv"), ["mains/N/final"]);
+  assert.deepEqual(guess("H_1m.npy"), ["e/H/1m"]);
+  assert.deepEqual([...guess("Lamp.csv"), ...guess("N-old.csv")], []);
+});

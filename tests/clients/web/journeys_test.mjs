@@ -163,7 +163,7 @@ async function layLaboratoryOver(page, table, row, changeDb, toleranceDb) {
   assert.equal(await answer(page), true);
   await see(page, "#change-pane", row);
   assertNear(number(await cell(page, "change", row, "Difference")), changeDb, toleranceDb);
-  await see(page, "#legend", "Table, quasi-peak");
+  await see(page, "#legend", "Quasi-peak in the table");
   await see(page, "#headline", "PASS");
 }
 
@@ -185,6 +185,8 @@ async function savedSweeps(t, browser) {
   assert.equal(await answer(page, { "trace-detector": "cispr" }), true);
   await see(page, "#plan-verdict", /PASS/);
   await page.click('#plan-status .entry:has(b:text-is("mains/L"))');
+  await see(page, "#legend", "CISPR-average");
+  await screenshot(page, "settled");
   await see(page, "#headline", "PASS");
   await see(page, "#reasons", "38.3 dBµV at 1.5 MHz");
   assert.equal(await page.locator("#warnings li").count(), 0);

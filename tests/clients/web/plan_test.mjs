@@ -194,7 +194,20 @@ ${keys.join("\n")}
   for (const key of [...keys, "13.5 V"]) assert.ok(saved.includes(key), `${key} in ${saved}`);
 }
 
+async function ownAntenna(t, browser) {
+  const page = await openPage(t, browser, (await startUi(t)).url);
+  await page.click("#equipment [value=files]");
+  assert.equal(await answer(page, { template: "cispr32-radiated", product: "Box" }), true);
+  await stepSays(page, "enclosure/ambient/V", "MISSING");
+  await drop(page, { "bilog.csv": "Frequency (MHz),Antenna factor (dB/m)\n30,18\n1000,24\n" });
+  await answer(page);
+  assert.equal(await answer(page, { accessory: "antenna" }), true);
+  await see(page, "#plan-details", /antenna \(.*\): bilog\.csv, at enclosure/);
+  assert.equal((await download(page, "#save-plan")).match(/kind = "antenna"/g).length, 1);
+}
+
 testInBrowser("plans", {
+  "an antenna's table replaces the template's example": ownAntenna,
   "setting a port up keeps the keys that the form does not show": hiddenKeys,
   "a step is measured from the files of a pattern, and is stale when one comes": pattern,
   "a plan without a source takes files, and notices one that is saved anew": fileForEachStep,
