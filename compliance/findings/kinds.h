@@ -286,6 +286,8 @@ inline constexpr FindingKind kFinalsMissed = {
     "finals-missed", kNote,
     "the finals did not find the emission at {at}{name}, so the pre-scan's reading stands; check "
     "the span, the set-up and the product's mode"};
+inline constexpr FindingKind kFinalsAlike = {"finals-alike", kCondition,
+                                             "the product ran alike in each sweep of the finals"};
 inline constexpr FindingKind kFinalsFlat = {
     "finals-flat", kCondition,
     "the emission at {at} was there during the {name} sweep, which does not show it"};

@@ -289,6 +289,8 @@ class Settler {
         const auto& [seen_at, is_lost] = own->second;
         if (bin == top && seen_at) {
           final_db = std::fmax(final_db, ReadingDb(after_.most, meter, *seen_at));
+          if (most_db > lowest_limit_db_[bin])
+            settlement.findings.push_back({&found::kFinalsAlike});
         } else if (bin == top && most_db > lowest_limit_db_[bin]) {
           settlement.findings.push_back(
               is_lost ? Finding{&found::kFinalsMissed,

@@ -168,19 +168,26 @@ std::optional<double> DropStations(JudgedSpectrum& judged, const compliance::Lim
   std::vector<dsp::Spectrum*> spectra = {&judged.spectrum};
   if (judged.modes)
     spectra.insert(spectra.end(), {&judged.modes->common, &judged.modes->differential});
+  const std::vector<double>& hz = judged.spectrum.frequency_hz;
+  const auto is_ambient = [&](size_t bin) {
+    return ambient_margins_db[bin] - margins_db[bin] < compliance::kAmbientWithinDb;
+  };
   std::optional<size_t> worst;
-  for (size_t bin = 0; bin < margins_db.size(); ++bin) {
-    if (!(ambient_margins_db[bin] < limit.rules.ambient_margin_db &&
-          ambient_margins_db[bin] - margins_db[bin] < compliance::kAmbientWithinDb))
-      continue;
+  for (size_t bin = 0; bin < hz.size(); ++bin) {
+    if (!is_ambient(bin) || !(ambient_margins_db[bin] < limit.rules.ambient_margin_db)) continue;
     if (!worst || margins_db[bin] < margins_db[*worst]) worst = bin;
+    // With the station's skirts, which would set the margin otherwise.
+    const double skirt_hz = judged.spectrum.BandwidthHz(bin);
+    const auto [first, end] = compliance::BinsIn(hz, {hz[bin] - skirt_hz, hz[bin] + skirt_hz});
     for (dsp::Spectrum* spectrum : spectra) {
       for (std::vector<float>& trace_db : spectrum->traces_db) {
-        if (trace_db.size() == margins_db.size()) trace_db[bin] = NAN;
+        for (size_t near = first; near < end && trace_db.size() == hz.size(); ++near) {
+          if (is_ambient(near)) trace_db[near] = NAN;
+        }
       }
     }
   }
-  return worst ? std::optional(judged.spectrum.frequency_hz[*worst]) : std::nullopt;
+  return worst ? std::optional(hz[*worst]) : std::nullopt;
 }
 
 absl::StatusOr<v1::FilterProposal> Propose(JudgedSpectrum judged, const v1::FilterOptions& asked,

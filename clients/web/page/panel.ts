@@ -28,6 +28,7 @@ const FORM_NOTES = {
   foreign: "These settings are not those of the measurement on show.",
 };
 
+const SAME_MARGIN_DB = 0.05;
 const NO_READINGS = { caveats: [], softwareVersion: "" };
 
 export function showConnection(problem: string | undefined): void {
@@ -148,9 +149,12 @@ export class Panel {
   }
 
   /** A plan gives the result of a step the verdict that it has among the others. */
-  noteOutcome(id: string, outcome: string): void {
-    const news = `${id} ${outcome}`;
-    if (id !== this.id || !this.result || this.result.measurement?.outcome === outcome) return;
+  noteOutcome(id: string, outcome: string, marginDb = NaN): void {
+    const news = `${id} ${outcome} ${marginDb}`;
+    if (id !== this.id || !this.result) return;
+    const shownDb = this.result.scan?.judgement?.worst?.marginDb ?? NaN;
+    const differs = Math.abs(shownDb - marginDb) > SAME_MARGIN_DB;
+    if (this.result.measurement?.outcome === outcome && !differs) return;
     if (news !== this.reopenedFor) this.open(id);
     this.reopenedFor = news;
   }

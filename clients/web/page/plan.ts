@@ -17,7 +17,7 @@ import type { Change } from "./plan_folder";
 import { nextPart, stepsOf, worstOf } from "./plan_next";
 import type { Next } from "./plan_next";
 import { askForPort, askToRemovePort } from "./plan_port";
-import { askForShares } from "./plan_sharing";
+import { askForShares, isOfAmbient } from "./plan_sharing";
 import type { Share } from "./plan_sharing";
 import { askForStep, orderOf, prepareStep } from "./plan_step";
 import { enumWords, formatDb } from "./quantities";
@@ -122,7 +122,7 @@ export class PlanView {
     if (!this.next) throw new Error("no step is waiting; press Again at the step that it is for");
     // The product's file must not be taken for the ambient.
     const isInDoubt = groupRecordings(files).length > 1 ||
-      (this.next.endsWith("/ambient") && !/ambient|off/i.test(files[0].name));
+      (this.next.endsWith("/ambient") && !isOfAmbient(files[0].name));
     if (this.due.length < 2 || !isInDoubt) return this.measure(this.next, files);
     askForShares(files, this.due, ([first, ...later]) => this.measure(...first, later));
   }
@@ -286,9 +286,9 @@ export class PlanView {
       const words = `⚠ These were saved anew; drop them on the page: ${unreadable.join(", ")}.`;
       problems.push(element("p", { className: "warning" }, words));
     }
-    for (const { state, resultId, outcome, kind, earlierIds } of stepsOf(status)) {
+    for (const { state, resultId, outcome, marginDb, kind, earlierIds } of stepsOf(status)) {
       if (state === "STATE_STALE") continue;
-      this.panel.noteOutcome(resultId, outcome);
+      this.panel.noteOutcome(resultId, outcome, marginDb);
       if (kind === "KIND_SCAN" && earlierIds.length > 0) {
         reporting(() => this.panel.showBefore(resultId, earlierIds[0]))();
       }

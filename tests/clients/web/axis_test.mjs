@@ -84,3 +84,10 @@ test("a file is guessed to be for the step that it is named after", async () => 
   assert.deepEqual(guess("H_1m.npy"), ["e/H/1m"]);
   assert.deepEqual([...guess("Lamp.csv"), ...guess("N-old.csv")], []);
 });
+
+test("a product's file is not guessed to be the ambient", async () => {
+  const { guessStep } = await loadModule("plan_sharing.ts");
+  const steps = ["e/ambient", "e/ambient/V", "e/H/1m", "e/V/1m"];
+  const names = ["ambient-H.csv", "ambient-V.csv", "before.csv", "V.csv"];
+  assert.deepEqual(names.map((name) => guessStep(name, steps)), steps);
+});

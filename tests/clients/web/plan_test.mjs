@@ -206,7 +206,39 @@ async function ownAntenna(t, browser) {
   assert.equal((await download(page, "#save-plan")).match(/kind = "antenna"/g).length, 1);
 }
 
+/** The station at 1 MHz is 24 dB over the average line, and the product at 2 MHz is 4 dB over. */
+async function besideAStation(t, browser) {
+  const page = await openPage(t, browser, (await startUi(t)).url);
+  await drop(page, { "town.toml": `[product]
+name = "Lamp"
+[[port]]
+name = "mains"
+limit = "cispr32-b-mains"
+lines = ["L"]
+start = "500kHz"
+stop = "3MHz"
+periodic = true
+` });
+  assert.equal(await answer(page), true);
+  const ambient = scopeFile(70);
+  const productV = (index) => Math.SQRT2 * 1e-6 * 10 ** (50 / 20) * Math.sin(0.4 * Math.PI * index);
+  const both = ambient.replace(/^(\d+)e-7,(.*)$/gm, (_, index, volts) =>
+    `${index}e-7,${Number(volts) + productV(index)}`);
+  for (const [step, content] of [["ambient", ambient], ["L", both]]) {
+    await see(page, "#next-step", `mains/${step}`);
+    await drop(page, { [`${step}.csv`]: content });
+    await answer(page);
+    await see(page, "dialog h2", `mains/${step}`);
+    assert.equal(await answer(page), true);
+  }
+  await stepSays(page, "mains/L", /FAIL, margin .4\.0/);
+  await see(page, "#reasons", /at 2 MHz is 4\.0 dB over/);
+  await page.click("#fix");
+  await see(page, "dialog", /ambient masks.*It is fitted|It is fitted.*ambient masks/s);
+}
+
 testInBrowser("plans", {
+  "a failed step is shown with its ambient, and fixed for the product": besideAStation,
   "an antenna's table replaces the template's example": ownAntenna,
   "setting a port up keeps the keys that the form does not show": hiddenKeys,
   "a step is measured from the files of a pattern, and is stale when one comes": pattern,

@@ -100,6 +100,7 @@ def test_each_saved_sweep_must_show_the_emission(cli, quasi_peak, average, statu
     said = " ".join(finals(cli, *names, status=status).stdout.split())
     assert words in said
     assert ("was there during" in said) == (status == 0 and not average)
+    assert said.count("ran alike in each sweep") == (status == 0)
 
 
 def test_a_ripple_of_noise_is_no_emission(cli):

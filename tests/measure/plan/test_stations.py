@@ -32,6 +32,7 @@ def test_a_failed_step_and_its_filter_are_about_the_product(cli, tmp_path):
     proposal = json.loads(cli("filter", "mains/L", "--format=json").stdout)
     assert proposal["measured_margin_db"] == pytest.approx(-3, abs=0.1)
     assert any("ambient masks, as at 700 kHz" in note for note in proposal["notes"])
+    assert min(abs(np.array(proposal["frequency_hz"]) - 700e3)) > 15e3
 
 
 @pytest.mark.parametrize("flags, is_told", [([], True), (["--column=1"], False)])
