@@ -214,15 +214,17 @@ class Settler {
     return counterparts;
   }
 
-  /// Empty unless the line's finals are sweeps that somebody saved one by one.
-  Sightings SightingsOf(const Hill& hill, std::optional<size_t> found) const {
-    const auto is_saved_sweep = [](const ObservedRange& watch) {
+  /// Then nobody knows what happened between one detector's sweep and the next.
+  bool AreSavedSweeps() const {
+    return std::ranges::any_of(finals_.evidence.watches, [](const ObservedRange& watch) {
       return watch.kind == ObservedRange::Kind::kSwept &&
              watch.input.life != InputEvidence::Life::kAlive;
-    };
-    if (!found || !IsLine(hill) || IsListed(*found) ||
-        std::ranges::none_of(finals_.evidence.watches, is_saved_sweep))
-      return {};
+    });
+  }
+
+  /// Empty unless it is a line, and its finals are saved sweeps.
+  Sightings SightingsOf(const Hill& hill, std::optional<size_t> found) const {
+    if (!found || !IsLine(hill) || IsListed(*found) || !AreSavedSweeps()) return {};
     const double hz = after_.read.frequency_hz[*found];
     const double reach_hz = CoreHz(hill.top) + kMostDriftShare * hz;
     const BinRange near = BinsIn(after_.read.frequency_hz, {hz - reach_hz, hz + reach_hz});
@@ -289,8 +291,6 @@ class Settler {
         const auto& [seen_at, is_lost] = own->second;
         if (bin == top && seen_at) {
           final_db = std::fmax(final_db, ReadingDb(after_.most, meter, *seen_at));
-          if (most_db > lowest_limit_db_[bin])
-            settlement.findings.push_back({&found::kFinalsAlike});
         } else if (bin == top && most_db > lowest_limit_db_[bin]) {
           settlement.findings.push_back(
               is_lost ? Finding{&found::kFinalsMissed,
@@ -306,6 +306,8 @@ class Settler {
       was_needed = most_db > lowest_limit_db_[bin];
     }
     if (!was_needed) return;
+    if (look.is_compared && AreSavedSweeps() && listed_hz_.empty())
+      settlement.findings.push_back({&found::kFinalsAlike});
     if (!look.is_compared) settlement.findings.push_back({&found::kFinalsWithoutPeak});
     if (look.is_partial) settlement.findings.push_back({&found::kFinalsTooNarrow, {HzOf(top)}});
     if (look.shortfall_db > most_shortfall_db_ && Db(bin) > Db(top) - 1) {

@@ -318,9 +318,9 @@ class PortJudge {
 }  // namespace
 
 Names StepStatus::reasons() const {
+  // The first finding only says that it is missing.
+  if (state == State::kMissing && can_run) return ReasonsOf(absl::MakeSpan(findings).subspan(1));
   Names all = ReasonsOf(findings);
-  if (state == State::kMissing && can_run)
-    std::erase(all, compliance::Words({&found::kStepMissing}));
   // It is only a note, but tells why the finals settled nothing.
   const auto missed = std::ranges::find(findings, &found::kFinalsMissed, &Finding::kind);
   if (missed != findings.end())

@@ -9,7 +9,7 @@
 namespace emiscan::sdr {
 namespace {
 
-constexpr uint64_t kPieceBytes = uint64_t{1} << 18;
+constexpr uint64_t kSpoolBytes = uint64_t{1} << 18;
 
 absl::Status NoRoom() {
   return absl::ResourceExhaustedError(
@@ -22,7 +22,7 @@ absl::Status NoRoom() {
 absl::Status SpooledStream::Append(ByteStream& bytes, uint64_t most_bytes) {
   while (most_bytes > 0) {
     EMISCAN_ASSIGN_OR_RETURN(const std::string piece,
-                             ReadUpTo(bytes, std::min(most_bytes, kPieceBytes)));
+                             ReadUpTo(bytes, std::min(most_bytes, kSpoolBytes)));
     if (piece.empty()) break;
     if (!file_ || std::fwrite(piece.data(), 1, piece.size(), file_.get()) < piece.size())
       return NoRoom();

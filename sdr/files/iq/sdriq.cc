@@ -10,16 +10,16 @@ namespace emiscan::sdr {
 namespace {
 
 constexpr size_t kSdriqHeaderBytes = 32;
-constexpr size_t kChecksumAt = 28;
+constexpr size_t kSdriqChecksumAt = 28;
 
 // The usual CRC-32.
 bool HasItsChecksum(absl::string_view header) {
   uint32_t crc = UINT32_MAX;
-  for (const char byte : header.substr(0, kChecksumAt)) {
+  for (const char byte : header.substr(0, kSdriqChecksumAt)) {
     crc ^= static_cast<uint8_t>(byte);
     for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xedb88320 : 0);
   }
-  return header.size() >= kSdriqHeaderBytes && ~crc == LoadAt<uint32_t>(header, kChecksumAt);
+  return header.size() >= kSdriqHeaderBytes && ~crc == LoadAt<uint32_t>(header, kSdriqChecksumAt);
 }
 
 }  // namespace

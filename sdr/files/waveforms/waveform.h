@@ -66,7 +66,6 @@ struct Waveform {
   /// If present, the values are I and Q by turns, without times, and the rate is that of the pairs.
   std::optional<IqSettings> iq = std::nullopt;
   std::vector<dsp::Caveat> caveats = {};
-  bool has_other_columns = false;
   /// As in StreamInfo.
   std::optional<double> bandwidth_limit_hz = std::nullopt;
   /// In place of `runs`, for real values without times.
@@ -75,6 +74,7 @@ struct Waveform {
   /// Starts a new run if the time goes back to where the run began. False if it goes back
   /// otherwise.
   bool Append(double time_s, double value);
+  bool has_other_columns = false;
 };
 
 absl::StatusOr<std::unique_ptr<Source>> OpenWaveform(Waveform waveform,
