@@ -324,7 +324,8 @@ std::string ReadingsHtml(const PortStatus& port, const Records& records) {
   for (const StepStatus& one : port.steps) {
     if (one.step.kind == Step::Kind::kAmbient) {
       // Along a lead, the first position stands for all.
-      if (ambient.empty()) ambient = Block(one.step.name, OrCause(AmbientHtml(port, one, records)));
+      if (ambient.empty() || port.planned->port->ambient_at_each != "position")
+        ambient += Block(one.step.name, OrCause(AmbientHtml(port, one, records)));
     } else if (one.step.kind == Step::Kind::kClicks) {
       clicks += Block(one.step.name, OrCause(ClicksHtml(one, records)));
     } else if (one.can_run) {

@@ -58,3 +58,4 @@ def test_a_transmitter_that_is_polarised_vertically(cli, tmp_path, has_both):
     plan.run("--report", tmp_path / "r.html", status=status)
     assert ("e/ambient/V" in plan.steps(status)) == has_both
     assert ("is no transmitter" in (tmp_path / "r.html").read_text()) == (not has_both)
+    assert ("may mask it" in (tmp_path / "r.html").read_text()) == has_both
