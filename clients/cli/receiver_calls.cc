@@ -71,6 +71,10 @@ absl::StatusOr<v1::ListMeasurementsResponse> ListMeasurements(Session& session, 
   return all;
 }
 
+absl::StatusOr<v1::Measurement> GetMeasurement(Session& session, const std::string& id) {
+  return Call(session, &ReceiverStub::GetMeasurement, IdMessage(id));
+}
+
 absl::StatusOr<v1::Result> FetchResult(Session& session, const std::string& id) {
   EMISCAN_ASSIGN_OR_RETURN(const auto stub, ConnectToReceiver(session));
   const auto context = session.NewContext();

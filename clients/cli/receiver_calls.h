@@ -23,6 +23,8 @@ absl::Status DeleteMeasurement(Session& session, const std::string& id);
 /// The newest `most`, from as many pages as that takes.
 absl::StatusOr<v1::ListMeasurementsResponse> ListMeasurements(Session& session, uint32_t most);
 absl::StatusOr<v1::Result> FetchResult(Session& session, const std::string& id);
+/// Without its result.
+absl::StatusOr<v1::Measurement> GetMeasurement(Session& session, const std::string& id);
 absl::StatusOr<v1::Measurement> ImportResult(Session& session, const v1::Result& result);
 
 }  // namespace emiscan::cli

@@ -64,11 +64,10 @@ Emission EmissionAt(const dsp::Spectrum& spectrum, size_t bin, double frequency_
     const float weighted_db = std::fmin(emission.level_db(kQuasiPeak), emission.level_db(kPeak));
     // Noise spreads a weak line's readings, but never takes it away.
     const bool is_never_off = emission.level_db(kMinHold) > mean_db - kNeverOffWithinDb;
-    const bool is_line =
-        weighted_db - mean_db <= (is_never_off ? kSteadyWithinDb : kLineWithinDb) ||
-        IsLineInNoise(spectrum, mean, bin);
-    emission.timing =
-        swing_db > kSteadyWithinDb && !is_line ? Timing::kIntermittent : Timing::kSteady;
+    const bool is_line = weighted_db - mean_db <= (is_never_off ? kSteadyWithinDb : kLineWithinDb);
+    const bool is_steady =
+        swing_db <= kSteadyWithinDb || is_line || IsLineInNoise(spectrum, mean, bin);
+    emission.timing = is_steady ? Timing::kSteady : Timing::kIntermittent;
   }
   return emission;
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "base/median.h"
 #include "compliance/filter/prediction.h"
 
 namespace emiscan::compliance::filter {
@@ -24,9 +25,7 @@ struct Change {
 
 float FloorDb(std::vector<float> levels_db) {
   std::erase_if(levels_db, [](float level_db) { return std::isnan(level_db); });
-  if (levels_db.empty()) return NAN;
-  std::ranges::sort(levels_db);
-  return levels_db[levels_db.size() / 2];
+  return levels_db.empty() ? NAN : Median(levels_db);
 }
 
 /// At the strongest emissions that both show, at least a fifth apart in frequency.

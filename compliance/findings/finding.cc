@@ -53,6 +53,10 @@ bool HasEffect(absl::Span<const Finding> findings, Effect effect) {
   return std::ranges::count(findings, effect, &Finding::effect) > 0;
 }
 
+bool HasKind(absl::Span<const Finding> findings, const FindingKind& kind) {
+  return std::ranges::count(findings, &kind, &Finding::kind) > 0;
+}
+
 std::optional<Verdict> VerdictOf(absl::Span<const Finding> findings) {
   if (HasEffect(findings, Effect::kExcess)) return Verdict::kFail;
   if (HasEffect(findings, Effect::kDoubt)) return Verdict::kInconclusive;

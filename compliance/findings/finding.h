@@ -49,6 +49,7 @@ struct Finding {
 using Findings = std::vector<Finding>;
 
 bool HasEffect(absl::Span<const Finding> findings, Effect effect);
+bool HasKind(absl::Span<const Finding> findings, const FindingKind& kind);
 
 /// Any excess fails, and a pass needs a proof and no doubt. Absent if the findings leave no doubt
 /// and prove nothing, as those of a sound measurement without a limit do.

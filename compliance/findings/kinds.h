@@ -260,8 +260,7 @@ inline constexpr FindingKind kBetweenPoints = {
 inline constexpr FindingKind kMaskedByAmbient = {
     "masked-by-ambient", kDoubt,
     "the ambient is less than {n} dB under the limit at {all-ranges}; screen or filter it, and "
-    "measure "
-    "there again"};
+    "measure there again"};
 // A doubt, so that it stands among the reasons, and is never taken for the proof of a pass.
 inline constexpr FindingKind kRestPasses = {
     "rest-passes", kDoubt,

@@ -87,7 +87,7 @@ class Examiner {
     }
     Findings of_caveats = FindingsOf(caveats);
     if (measured_.unit == dsp::LevelUnit::kDbfs) {
-      if (std::ranges::count(of_caveats, &found::kUncalibrated, &Finding::kind) == 0) {
+      if (!HasKind(of_caveats, found::kUncalibrated)) {
         of_caveats.push_back({&found::kUncalibrated,
                               {},
                               {"the readings are uncalibrated (dBFS), so no limit can judge them; "

@@ -247,8 +247,7 @@ class SetJudge {
 
   /// The video carrier may be in one scan, and its sound carrier in the next.
   void WeighCarriersOfAll() {
-    if (HasEffect(findings_, Effect::kDoubt) ||
-        std::ranges::count(findings_, &found::kSoundCarrierUnseen, &Finding::kind) == 0)
+    if (HasEffect(findings_, Effect::kDoubt) || !HasKind(findings_, found::kSoundCarrierUnseen))
       return;
     Findings joint;
     WeighSoundCarrier(shown(), *limit_, {}, joint);

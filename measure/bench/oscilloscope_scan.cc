@@ -130,8 +130,7 @@ class OscilloscopeScan {
     for (size_t view = 0; view < judged_views(); ++view) {
       EMISCAN_ASSIGN_OR_RETURN(const JudgedSpectrum judged, scan_.judge.Judge(ReadingsOf(view)));
       if (judged.outcome() == Outcome::kFail) return SoFar::kExcessProved;
-      if (std::ranges::count(judged.judgement.findings, &compliance::found::kRecordsScatter,
-                             &compliance::Finding::kind) > 0)
+      if (HasKind(judged.judgement.findings, compliance::found::kRecordsScatter))
         standing = SoFar::kScattered;
     }
     return standing;

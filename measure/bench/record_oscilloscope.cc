@@ -93,7 +93,7 @@ absl::Status RecordOscilloscope(const v1::RecordRequest& request, Monitor& monit
   const double dwell_s = EMISCAN_GIVEN(request, dwell_s).value_or(kDefaultDwellS);
   EMISCAN_RETURN_IF_ERROR(ValidateDwell(dwell_s));
   std::optional<dsp::FrequencyRange> span;
-  if (request.has_span()) span = {request.span().start_hz(), request.span().stop_hz()};
+  if (request.has_span()) span = RangeOf(request.span());
   if (span && !(span->start_hz >= 0 && span->start_hz <= span->stop_hz))
     return absl::InvalidArgumentError("the span is impossible; give a ‹start› below ‹stop›");
   Request opened;

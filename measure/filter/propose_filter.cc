@@ -155,6 +155,15 @@ void AddDoubts(const JudgedSpectrum& judged, const compliance::Limit& limit,
   }
 }
 
+void Blank(const std::vector<bool>& is_masked, dsp::Spectrum& spectrum) {
+  for (std::vector<float>& trace_db : spectrum.traces_db) {
+    if (trace_db.size() != is_masked.size()) continue;
+    for (size_t bin = 0; bin < trace_db.size(); ++bin) {
+      if (is_masked[bin]) trace_db[bin] = NAN;
+    }
+  }
+}
+
 /// Takes out the readings that a high ambient explains, since no filter lowers them. Gives the
 /// frequency of the worst.
 std::optional<double> DropStations(JudgedSpectrum& judged, const compliance::Limit& limit) {
@@ -165,27 +174,24 @@ std::optional<double> DropStations(JudgedSpectrum& judged, const compliance::Lim
   const dsp::Spectrum ambient = compliance::Regrid(heard, judged.spectrum);
   const std::vector<float> ambient_margins_db = LeastMarginsDb(ambient, limit);
   const std::vector<float> margins_db = LeastMarginsDb(judged.spectrum, limit);
-  std::vector<dsp::Spectrum*> spectra = {&judged.spectrum};
-  if (judged.modes)
-    spectra.insert(spectra.end(), {&judged.modes->common, &judged.modes->differential});
   const std::vector<double>& hz = judged.spectrum.frequency_hz;
   const auto is_ambient = [&](size_t bin) {
     return ambient_margins_db[bin] - margins_db[bin] < compliance::kAmbientWithinDb;
   };
   std::optional<size_t> worst;
+  std::vector<bool> is_masked(hz.size());
   for (size_t bin = 0; bin < hz.size(); ++bin) {
     if (!is_ambient(bin) || !(ambient_margins_db[bin] < limit.rules.ambient_margin_db)) continue;
     if (!worst || margins_db[bin] < margins_db[*worst]) worst = bin;
     // With the station's skirts, which would set the margin otherwise.
     const double skirt_hz = judged.spectrum.BandwidthHz(bin);
     const auto [first, end] = compliance::BinsIn(hz, {hz[bin] - skirt_hz, hz[bin] + skirt_hz});
-    for (dsp::Spectrum* spectrum : spectra) {
-      for (std::vector<float>& trace_db : spectrum->traces_db) {
-        for (size_t near = first; near < end && trace_db.size() == hz.size(); ++near) {
-          if (is_ambient(near)) trace_db[near] = NAN;
-        }
-      }
-    }
+    for (size_t near = first; near < end; ++near) is_masked[near] = is_ambient(near);
+  }
+  Blank(is_masked, judged.spectrum);
+  if (judged.modes) {
+    Blank(is_masked, judged.modes->common);
+    Blank(is_masked, judged.modes->differential);
   }
   return worst ? std::optional(hz[*worst]) : std::nullopt;
 }
@@ -276,12 +282,12 @@ absl::StatusOr<v1::FilterProposal> ProposeFilter(const v1::ProposeFilterRequest&
   const v1::FilterOptions& asked = request.filter();
   if (asked.trial_id().empty() != asked.trial_parts().empty())
     return absl::InvalidArgumentError("give both ‹trial› and ‹trial-part›, or neither");
-  EMISCAN_ASSIGN_OR_RETURN(const JudgedSpectrum judged, FindReadings(request.result_id(), find));
+  EMISCAN_ASSIGN_OR_RETURN(JudgedSpectrum judged, FindReadings(request.result_id(), find));
   std::optional<JudgedSpectrum> trial;
   if (!asked.trial_id().empty()) {
     EMISCAN_ASSIGN_OR_RETURN(trial, FindReadings(asked.trial_id(), find));
   }
-  return Propose(judged, asked, trial);
+  return Propose(std::move(judged), asked, trial);
 }
 
 }  // namespace emiscan::measure

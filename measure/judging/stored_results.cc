@@ -49,9 +49,7 @@ bool HasVerdictOf(const JudgedSpectrum& judged, const v1::Result& result, double
   const v1::Judgement& stored = result.scan().judgement();
   const double margin_db = judged.judgement.worst.value_or(compliance::Margin()).margin_db();
   // Earlier versions stored the margin of what masks the product.
-  const bool is_masked =
-      std::ranges::count(judged.judgement.findings, &compliance::found::kMaskedByAmbient,
-                         &compliance::Finding::kind) > 0;
+  const bool is_masked = HasKind(judged.judgement.findings, compliance::found::kMaskedByAmbient);
   return ToProto(judged.outcome()) == result.measurement().outcome() &&
          (judged.limit ? judged.limit->id : "") == stored.limit().id() &&
          (is_masked || !(std::abs(margin_db - stored.worst().margin_db()) > tolerance_db));
@@ -63,6 +61,17 @@ bool OwesToCompanions(const JudgedSpectrum& judged) {
   return judged.outcome() != Outcome::kPass ||
          !judged.set.WithRole(compliance::Role::kFinals).empty() ||
          std::ranges::any_of(judged.judgement.list.emissions, &compliance::Emission::ambient);
+}
+
+// A pre-scan's plot also shows the meters that only its finals have.
+void AddMetersOfFinals(dsp::Spectrum with_finals, const dsp::Spectrum& own,
+                       v1::Judgement& judgement) {
+  for (const dsp::Detector detector : dsp::kAllDetectors) {
+    if (own.Has(detector)) with_finals.trace_db(detector).clear();
+  }
+  if (std::ranges::all_of(with_finals.traces_db, [](const auto& trace) { return trace.empty(); }))
+    return;
+  judgement.mutable_shown()->MergeFrom(ToProto(compliance::Regrid(with_finals, own)).traces());
 }
 
 // With its source, its limit and its corrections, but nothing that made it a pre-scan.
@@ -177,19 +186,16 @@ bool Restate(JudgedSpectrum judged, v1::Result& result) {
       !judged.current.empty() || result.scan().judgement().assessment().has_current();
   // The voltage of a probe pair is shown as it was lowered. Its observation keeps it as it was
   // read.
-  const dsp::Spectrum with_finals = judged.spectrum;
-  if (!is_of_pair || judged.set.observations.front().id != result.measurement().id())
-    judged.spectrum = FromProto(result.scan().spectrum()).value_or(judged.spectrum);
+  dsp::Spectrum with_finals;
+  if (!is_of_pair || judged.set.observations.front().id != result.measurement().id()) {
+    if (absl::StatusOr<dsp::Spectrum> own = FromProto(result.scan().spectrum()); own.ok())
+      with_finals = std::exchange(judged.spectrum, *std::move(own));
+  }
   judged.modes = ModesOf(result.scan().modes()).value_or(judged.modes);
   PutVerdict(judged, result);
   *result.mutable_scan()->mutable_evidence() = evidence;
-  // A pre-scan's plot also shows the meters that only its finals have.
-  dsp::Spectrum more = compliance::Regrid(with_finals, judged.spectrum);
-  for (const dsp::Detector detector : dsp::kAllDetectors) {
-    if (judged.spectrum.Has(detector) || !with_finals.Has(detector))
-      more.trace_db(detector).clear();
-  }
-  result.mutable_scan()->mutable_judgement()->mutable_shown()->MergeFrom(ToProto(more).traces());
+  AddMetersOfFinals(std::move(with_finals), judged.spectrum,
+                    *result.mutable_scan()->mutable_judgement());
   return true;
 }
 

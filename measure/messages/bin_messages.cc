@@ -50,9 +50,8 @@ absl::Status ReadWorking(const v1::ClickBins& message, compliance::BinsWorking& 
   for (const v1::ClickMark& mark : message.marks()) {
     if (mark.kind() < v1::ClickMark::KIND_CLICK || mark.kind() > v1::ClickMark::Kind_MAX)
       return BinsDamaged();
-    working.marks.push_back({mark.time_s(),
-                             {mark.range().start_hz(), mark.range().stop_hz()},
-                             static_cast<ClickMark::Kind>(mark.kind() - 1)});
+    working.marks.push_back(
+        {mark.time_s(), RangeOf(mark.range()), static_cast<ClickMark::Kind>(mark.kind() - 1)});
   }
   return absl::OkStatus();
 }

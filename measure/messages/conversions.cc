@@ -102,8 +102,7 @@ google::protobuf::RepeatedPtrField<v1::Finding> ToProto(const compliance::Findin
 compliance::Ranges FromProto(
     const google::protobuf::RepeatedPtrField<v1::FrequencyRange>& messages) {
   compliance::Ranges ranges;
-  for (const v1::FrequencyRange& range : messages)
-    ranges.push_back({range.start_hz(), range.stop_hz()});
+  for (const v1::FrequencyRange& range : messages) ranges.push_back(RangeOf(range));
   return ranges;
 }
 
@@ -157,7 +156,7 @@ dsp::Caveat FromProto(const v1::Caveat& caveat) {
   dsp::Caveat value = {OneDown<dsp::CaveatKind>(caveat.kind(), v1::Caveat::Kind_MAX, "caveat")
                            .value_or(dsp::CaveatKind::kInterrupted),
                        caveat.message()};
-  if (caveat.has_range()) value.range = {caveat.range().start_hz(), caveat.range().stop_hz()};
+  if (caveat.has_range()) value.range = RangeOf(caveat.range());
   return value;
 }
 

@@ -72,7 +72,7 @@ v1::Watch WatchMessage(const ObservedRange& watch) {
 
 absl::StatusOr<ObservedRange> WatchOf(const v1::Watch& message) {
   EMISCAN_ASSIGN_OR_RETURN(const std::optional<dsp::Band> band, FromProto(message.band()));
-  const dsp::FrequencyRange range = {message.range().start_hz(), message.range().stop_hz()};
+  const dsp::FrequencyRange range = RangeOf(message.range());
   if (!band || message.kind() < 1 || message.kind() > v1::Watch::Kind_MAX ||
       !(range.start_hz <= range.stop_hz) ||
       !(message.unbroken_s() >= 0 && message.shortfall_db() >= 0 &&
@@ -101,7 +101,7 @@ absl::StatusOr<ObservedRange> WatchOf(const v1::Watch& message) {
   watch.records = static_cast<int>(std::min<uint32_t>(message.records(), INT_MAX));
   watch.was_widened = message.widened();
   for (const v1::FrequencyRange& burst : message.lone_bursts())
-    watch.lone_bursts.push_back({burst.start_hz(), burst.stop_hz()});
+    watch.lone_bursts.push_back(RangeOf(burst));
   watch.unread_s = message.unread_s();
   for (const v1::Watch::Drift& drift : message.drifts())
     watch.drifts.push_back({drift.frequency_hz(), drift.rise_db()});

@@ -106,7 +106,7 @@ absl::Status RecordRadio(const v1::RecordRequest& request,
   EMISCAN_RETURN_IF_ERROR(ValidateDwell(dwell_s));
   EMISCAN_ASSIGN_OR_RETURN(const std::optional<dsp::Band> band, FromProto(request.band()));
   Ranges wanted;
-  if (request.has_span()) wanted = {{request.span().start_hz(), request.span().stop_hz()}};
+  if (request.has_span()) wanted = {RangeOf(request.span())};
   EMISCAN_ASSIGN_OR_RETURN(const auto configuration, RadioConfigurationOf(source, wanted, band));
   EMISCAN_ASSIGN_OR_RETURN(const auto radio, sdr::radio::Radio::Open(configuration));
 

@@ -61,10 +61,6 @@ void AddNew(const std::string& text, Names& texts) {
   if (!text.empty() && std::ranges::count(texts, text) == 0) texts.push_back(text);
 }
 
-bool HasFinding(const StepStatus& one, const compliance::FindingKind& kind) {
-  return std::ranges::count(one.findings, &kind, &compliance::Finding::kind) > 0;
-}
-
 // The worst step's reason, and whether the failures rest on a record that was taken to repeat.
 Names FailureLines(const PlanStatus& standing, const Records& records) {
   constexpr size_t kMostLines = 4;
@@ -77,7 +73,7 @@ Names FailureLines(const PlanStatus& standing, const Records& records) {
   Names lines;
   if (const Names reasons = worst->reasons(); !reasons.empty())
     lines.push_back(absl::StrCat(worst->step.name, ": ", reasons.front()));
-  if (HasFinding(*worst, compliance::found::kAmbientAcross))
+  if (HasKind(worst->findings, compliance::found::kAmbientAcross))
     lines.push_back(compliance::Words({&compliance::found::kAmbientAcross}));
   for (const StepStatus* one : failed) {
     const auto result = records.find_result(one->attempts.front().id);
@@ -112,7 +108,7 @@ std::string Verdict(const PlanStatus& standing, const Records& records) {
   count(unsound, "inconclusive");
   if (unsound > 0 && std::ranges::all_of(AllSteps(standing), [](const StepStatus* one) {
         return one->outcome() == Outcome::kPass || one->outcome() == Outcome::kMeasured ||
-               HasFinding(*one, compliance::found::kRestPasses);
+               HasKind(one->findings, compliance::found::kRestPasses);
       }))
     lines.emplace_back("all that the ambient does not mask passes");
   Names subject;

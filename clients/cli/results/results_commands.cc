@@ -130,11 +130,9 @@ void AddShow(Command& results) {
   Command& command =
       results.AddCommand("show", "Print a result, with the exit status of its verdict");
   command.OnRun([ids = AddIds(command)](Session& session) -> absl::StatusOr<ExitStatus> {
-    EMISCAN_ASSIGN_OR_RETURN(v1::Result result, FetchResult(session, ids->front()));
-    const std::string stale = WhyStale(session, result.measurement());
-    if (result.measurement().has_plan()) {
-      EMISCAN_ASSIGN_OR_RETURN(result, FetchResult(session, result.measurement().id()));
-    }
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Measurement named, GetMeasurement(session, ids->front()));
+    const std::string stale = WhyStale(session, named);
+    EMISCAN_ASSIGN_OR_RETURN(const v1::Result result, FetchResult(session, named.id()));
     const Row row = ListRow(result.measurement(), true);
     std::cerr << Printable(absl::StrCat(row[1], ", ", row[3], row[5].empty() ? "" : ", ", row[5],
                                         ": ", result.measurement().source_description(), "\n"));

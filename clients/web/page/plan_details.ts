@@ -118,9 +118,12 @@ export class PlanDetails {
       if (isTaken) throw new Error(`the plan has a “${name}”; change that, or give this a name`);
       const values = { name, kind, file: table?.name, units, db, model, serial, calibrated };
       return this.change((plan) => {
-        if (place === undefined) plan.append("accessory", values);
-        for (const [key, value] of place === undefined ? [] : Object.entries(values)) {
-          plan.set("accessory", Number(place), key, value ?? "");
+        if (place === undefined) {
+          plan.append("accessory", values);
+        } else {
+          for (const [key, value] of Object.entries(values)) {
+            plan.set("accessory", place, key, value ?? "");
+          }
         }
         ports.forEach(({ checked }, port) => {
           const chain = plan.list("port", port, "chain");

@@ -180,37 +180,38 @@ def test_a_plan_takes_the_ambient_on_the_products_scale(cli, client, tmp_path):
     assert states()["mains/L"] == "stale"
 
 
-def test_a_plan_keeps_an_analysers_own_finals(cli, client, tmp_path):
+@pytest.fixture
+def analyser_plan():
+    """Its text. The sine is on for a quarter of the time."""
+    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
+        yield (PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
+               + 'lines = ["L"]\nambient = false\n')
+
+
+def test_a_plan_keeps_an_analysers_own_finals(cli, tmp_path, analyser_plan):
     """On for a quarter of the time, 50 dBµV averages 38, which is 8 dB under the line."""
     plan = tmp_path / "plan.toml"
-    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
-        plan.write_text(PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
-                        + 'lines = ["L"]\nambient = false\n')
-        cli("plan", "run", plan, "--yes")
+    plan.write_text(analyser_plan)
+    cli("plan", "run", plan, "--yes")
     (step,) = csv.DictReader(io.StringIO(cli("plan", "status", plan, "--format", "csv").stdout))
     assert step["outcome"] == "PASS"
     assert float(step["margin_db"]) == pytest.approx(56 - 50, abs=0.5)
 
 
-def test_an_analysers_step_is_measured_again_if_a_new_limit_needs_finals(cli, tmp_path):
+def test_an_analysers_step_is_stale_if_a_new_limit_needs_finals(cli, tmp_path, analyser_plan):
     """A peak of 50 dBµV passes class A. Class B's average line of 46 dBµV needs the average."""
     plan = tmp_path / "plan.toml"
-    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
-        text = (PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
-                + 'lines = ["L"]\nambient = false\n')
-        plan.write_text(text.replace("cispr32-b", "cispr32-a"))
-        cli("plan", "run", plan, "--yes")
-        plan.write_text(text)
-        assert "stale" in cli("plan", "status", plan, status=3).stdout
-        cli("plan", "run", plan, "--yes")
+    plan.write_text(analyser_plan.replace("cispr32-b", "cispr32-a"))
+    cli("plan", "run", plan, "--yes")
+    plan.write_text(analyser_plan)
+    assert "stale" in cli("plan", "status", plan, status=3).stdout
+    cli("plan", "run", plan, "--yes")
 
 
-def test_asking_for_a_plans_status_stores_nothing_more(cli, client, tmp_path):
+def test_asking_for_a_plans_status_stores_nothing_more(cli, tmp_path, analyser_plan):
     plan = tmp_path / "plan.toml"
-    with stand_in("dsa815", [Sine(1e6, 50, on=2e-3, every=8e-3)]) as served:
-        plan.write_text(PLAN.split("captures")[0].format(source=served.resource, cycle="1s")
-                        + 'lines = ["L"]\nambient = false\nfinals = true\n')
-        cli("plan", "run", plan, "--yes")
+    plan.write_text(analyser_plan + "finals = true\n")
+    cli("plan", "run", plan, "--yes")
     first = cli("results", "export", "mains/L/final").stdout
     for _ in range(2):
         cli("plan", "status", plan)
